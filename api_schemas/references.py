@@ -1,0 +1,111 @@
+"""Check that ids are unique and that every id which an item names exists.
+
+The checks read raw data and pass over whatever is malformed, so that they can be reported
+together with the faults of the fields themselves.
+"""
+
+import reprlib
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from api_schemas.faults import Fault
+from api_schemas.fields import MAX_ID_LENGTH, Json, id_text
+
+SECTIONS = {"nodes": "node", "links": "link", "flows": "flow", "interference": "interference"}
+# For each section: the fields that name other items, and the section that those are in.
+REFERENCES: dict[str, dict[str, str]] = {
+    "nodes": {},
+    "links": {"source": "nodes", "target": "nodes"},
+    "flows": {"source": "nodes", "destination": "nodes"},
+    "interference": {"victim": "links", "aggressor": "links"},
+}
+
+Lookup = Callable[[str, str], Json | None]  # section and id to the item
+
+_quoted = reprlib.Repr()
+_quoted.maxstring = MAX_ID_LENGTH + 2
+
+
+class End(NamedTuple):
+    """An interference field that picks one end of a link."""
+
+    field: str
+    link_field: str
+    simplex_end: str
+    verb: str
+
+
+ENDS = (End("victim_at", "victim", "target", "receives"), End("aggressor_from", "aggressor", "source", "sends"))
+
+
+def item_name(section: str, item: object, index: int | None = None) -> str:
+    fields = item if isinstance(item, dict) else {}
+    place = section if index is None else f"{section}[{index}]"
+    if section == "interference":
+        victim, aggressor = (id_text(fields.get(key)) for key in ("victim", "aggressor"))
+        return f"{place} on {_quoted.repr(victim)} from {_quoted.repr(aggressor)}" if victim and aggressor else place
+    name = id_text(fields.get("id"))
+    return f"{SECTIONS[section]} {_quoted.repr(name)}" if name else place
+
+
+def named_ids(item: Json, field: str) -> list[str]:
+    value = item.get(field)
+    names = map(id_text, value if isinstance(value, list) else [value])
+    return [name for name in names if name]
+
+
+def item_faults(section: str, item: object, lookup: Lookup, index: int | None = None) -> Iterator[Fault]:
+    if not isinstance(item, dict):
+        return
+    for field, message in _bad_references(section, item, lookup):
+        yield Fault(item=item_name(section, item, index), field=field, message=message)
+
+
+def document_faults(data: Any) -> Iterator[Fault]:
+    if not isinstance(data, dict):
+        return
+    sections = {name: data[name] for name in SECTIONS if isinstance(data.get(name), list)}
+    known: dict[str, dict[str, Json]] = {}
+    for section in ("nodes", "links", "flows"):
+        if section not in sections:
+            continue
+        seen = known[section] = {}
+        for index, item in enumerate(sections[section]):
+            name = id_text(item.get("id")) if isinstance(item, dict) else None
+            if name in seen:
+                yield Fault(item=item_name(section, item), field="id", message=f"is repeated, at {section}[{index}]")
+            elif name:
+                seen[name] = item
+
+    def lookup(section: str, name: str) -> Json | None:
+        # A missing section is one fault, not one more for every mention.
+        return known[section].get(name) if section in known else {}
+
+    for section, items in sections.items():
+        for index, item in enumerate(items):
+            yield from item_faults(section, item, lookup, index)
+
+
+def _bad_references(section: str, item: Json, lookup: Lookup) -> Iterator[tuple[str, str]]:
+    for field, target in REFERENCES[section].items():
+        value = item.get(field)
+        if value is None or (isinstance(value, str) and lookup(target, value) is not None):
+            continue
+        for name in named_ids(item, field):
+            if lookup(target, name) is None:
+                yield field, f"names {SECTIONS[target]} {_quoted.repr(name)}, which does not exist"
+    if section == "interference":
+        for end in ENDS:
+            if end.field in item and (message := _bad_end(item, end, lookup)):
+                yield end.field, message
+
+
+def _bad_end(entry: Json, end: End, lookup: Lookup) -> str | None:
+    node, link_id = id_text(entry[end.field]), id_text(entry.get(end.link_field))
+    link = lookup("links", link_id) if link_id else None
+    if not node or not link:
+        return None
+    ends = [end.simplex_end] if link.get("duplex") == "simplex" else ["source", "target"]
+    if node in [id_text(link.get(each)) for each in ends]:
+        return None
+    return f"names {_quoted.repr(node)}, which is not where link {_quoted.repr(link_id)} {end.verb}"

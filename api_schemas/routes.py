@@ -1,0 +1,78 @@
+"""The route table, and what a node is told of it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+
+def is_none(value: object) -> bool:
+    return value is None
+
+
+class Route(BaseModel):
+    flow: str
+    source: str
+    destination: str
+    status: Literal["routed", "unroutable"]
+    path: list[str] = Field(description="Node ids from source to destination; empty if unroutable.")
+    links: list[str] = Field(description="The link of each hop.")
+    rate_mbps: float
+    bottleneck: str | None = Field(description="The link that limits the rate.")
+    reason: str | None = Field(None, exclude_if=is_none, description="Why there is no path.")
+
+
+class Summary(BaseModel):
+    """Figures over the routed flows; all 0 if there are none."""
+
+    routed: int
+    unrouted: int
+    mean_rate_mbps: float = 0
+    min_rate_mbps: float = 0
+    mean_hops: float = 0
+    fairness: float = Field(0, description="The mean of ln(rate).")
+    utility: float = Field(0, description="The mean of ln(rate) - hop_penalty × hops, weighted by demand.")
+    compute_ms: float = Field(0, description="The routing alone: no reading, loading of code or storing.")
+
+
+class RouteTable(BaseModel):
+    version: int = Field(description="Counts changes of paths.")
+    revision: int = Field(description="The revision of the network that this was computed from.")
+    algorithm: str
+    summary: Summary
+    routes: list[Route]
+
+
+class NodeRoutes(BaseModel):
+    """All the flows that start at one node: a state, never a delta."""
+
+    network: str
+    node: str
+    epoch: str = Field(description="Versions compare only within one epoch.")
+    version: int
+    routes: list[Route]
+
+
+class Notification(BaseModel):
+    type: Literal["routes.updated"] = "routes.updated"
+    timestamp: datetime
+    data: NodeRoutes
+
+
+class ChannelWeight(BaseModel):
+    link: str
+    source: str
+    target: str
+    duplex: str = Field(description="A half-duplex link is one channel for both ways.")
+    usable: bool
+    sinr_db: float | None = Field(description="Null without signal and noise figures.")
+    capacity_mbps: float
+    load_mbps: float = Field(description="The demand of the flows on the channel.")
+    flows: int
+    weight: float | None = Field(description="For a new flow of 1 Mbit/s: 0 is best, 1 worst, null unusable.")
+
+
+class Weights(BaseModel):
+    revision: int
+    version: int
+    channels: list[ChannelWeight]

@@ -1,0 +1,30 @@
+"""JSON text to plain data."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from api_schemas import InputError
+from api_schemas.fields import Json, SpelledFloat
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=SpelledFloat.parse)
+    except json.JSONDecodeError as error:
+        raise InputError(f"broken JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds a number with too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f"the object with id {fields['id']!r}" if "id" in fields else "one object"
+        raise InputError(f"the field {repeated!r} is given twice in {owner}")
+    return fields
