@@ -1,0 +1,1 @@
+"""Documents in, paths out: the rate model, the searches and the algorithms. No I/O."""

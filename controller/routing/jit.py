@@ -1,0 +1,75 @@
+"""How kernels are compiled, and where the compiled code is kept."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+log = logging.getLogger(__name__)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder named after the kernels' source, or None if there is none.
+
+    Numba alone would miss a change in a kernel that another file's kernel calls.
+    """
+    package = Path(__file__).parents[1]
+    sources = [Path(__file__), *sorted(package.glob("*/kernels/*.py"))]
+    stamp = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:16]
+    try:
+        home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        folder = Path(os.environ.get("RRO_CACHE_DIR") or Path(home) / "rro") / stamp
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder
+
+
+def _compiler(cached: bool, **options: bool | str) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        folder = cache_folder() if cached else None
+        # Numba reads the folder while decorating; the host program keeps its own setting.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            # Without the runtime (_nrt) no array is reference-counted, which would dominate short calls.
+            jit = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", _nrt=False, **options)
+            return cast(F, jit(function))
+        finally:
+            numba.config.CACHE_DIR = theirs
+
+    return decorate
+
+
+kernel = _compiler(cached=True, no_cfunc_wrapper=True)  # called from Python
+inner = _compiler(cached=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)  # called by kernels only
+inlined = _compiler(cached=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+view = _compiler(cached=False, inline="always")  # returns a slice, which only code pasted into its caller may
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if self.announced or not started.data["dispatcher"].py_func.__module__.startswith("controller."):
+            return
+        self.announced = True
+        if cache_folder():
+            log.warning("Compiling the routing kernels. This happens once, and takes under a minute.")
+        else:
+            log.warning("Compiling the routing kernels. Set RRO_CACHE_DIR to a writable folder to keep the result.")
+
+    def on_end(self, ended: Any) -> None:
+        """Numba requires this method."""
+
+
+event.register("numba:compile", _Announcer())

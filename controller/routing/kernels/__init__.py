@@ -1,0 +1,1 @@
+"""The compiled part of routing. Kernels allocate nothing: `arrays` defines what they are handed."""

@@ -1,0 +1,108 @@
+"""The arrays that kernels work on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Records = Any  # a NumPy array of one of the record types below
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+ARC = record(node="i4", channel="i4")
+# `fixed` is 0 where the capacity follows from the radio figures, which are in milliwatts.
+CHANNEL = record(fixed="f8", bandwidth="f8", signal="f8", noise="f8", source="i4", target="i4", state="i4")
+UP, DOWN = 0, 2
+FLOW = record(demand="f8", hop_penalty="f8", source="i4", destination="i4")
+SPAN = record(start="i4", length="i4", room="i4")
+TALLY = record(changed="i8", top="i8", work="i8")
+LABEL = record(weight="f8", cost="f8", node="i4", parent="i4", channel="i4")
+QUEUED = record(key="f8", label="i8")
+
+RRO, RRO_PAPER, OSPF = range(3)
+RATE_FLOOR = 1e-6
+
+
+class OutOfRoomError(Exception):
+    """A pool is full. The caller starts again with larger ones."""
+
+
+class Net(NamedTuple):
+    """The network; never written."""
+
+    out_start: Ints  # node v's arcs are out_arcs[out_start[v]:out_start[v + 1]]
+    out_arcs: Records
+    in_start: Ints
+    in_arcs: Records
+    channels: Records
+    victims_start: Ints  # the channels that channel c disturbs, in the same way
+    victims: Ints
+    power: Floats  # what each of those victims receives
+    flows: Records
+    paper: bool  # the rate model
+
+
+class Traffic(NamedTuple):
+    """The flows' paths, and what they do to each channel."""
+
+    spans: Records  # where in `hops` each flow's path lies
+    hops: Ints  # a pool of channels
+    users: Ints
+    load: Floats
+    interference: Floats
+    capacity: Floats  # 0 where the channel carries nothing
+    busy: Floats  # demand over capacity: a flow's share is its demand over this
+    stale: NDArray[np.bool_]  # the channels whose capacity and busy time await `refresh`
+    changed: Ints  # the same, as a list
+    tally: Records  # one record: the lengths of `changed` and `hops`, and the work done
+
+
+class Search(NamedTuple):
+    """The question put to a search, its working memory, and its answer."""
+
+    weight: Floats  # by channel; infinite where the flow may not go
+    cost: Floats
+    distance: Ints  # by node: no more than the hops left to the destination
+    onward: Ints
+    best: Floats
+    queue: Ints
+    labels: Records
+    heap: Records
+    path: Ints
+
+
+def new_traffic(net: Net, room: int) -> Traffic:
+    channels, flows, nodes = len(net.channels), len(net.flows), len(net.out_start) - 1
+    return Traffic(
+        spans=np.zeros(flows, SPAN),
+        hops=np.empty(room * (flows + 1) * min(2 * nodes + 4, 256), np.int32),  # untouched pages cost nothing
+        users=np.zeros(channels, np.int32),
+        load=np.zeros(channels),
+        interference=np.zeros(channels),
+        capacity=np.zeros(channels),
+        busy=np.zeros(channels),
+        stale=np.zeros(channels, np.bool_),
+        changed=np.empty(channels, np.int32),
+        tally=np.zeros(1, TALLY),
+    )
+
+
+def new_search(net: Net, room: int) -> Search:
+    channels, nodes = len(net.channels), len(net.out_start) - 1
+    labels = room * 16 * (len(net.out_arcs) + 1024)
+    return Search(
+        weight=np.empty(channels),
+        cost=np.empty(channels),
+        distance=np.empty(nodes, np.int32),
+        onward=np.empty(nodes, np.int32),
+        best=np.empty(nodes),
+        queue=np.empty(nodes, np.int32),
+        labels=np.empty(labels, LABEL),
+        heap=np.empty(labels, QUEUED),
+        path=np.empty(nodes, np.int32),
+    )

@@ -1,0 +1,53 @@
+"""Put flows on the network: on the paths that they have, or one at a time on new ones."""
+
+import numpy as np
+
+from controller.routing.jit import inner, kernel
+from controller.routing.kernels.arrays import DOWN, OSPF, RRO, Ints, Net, Search, Traffic
+from controller.routing.kernels.exact import exact_search, fewest_hops
+from controller.routing.kernels.labels import measure_distances
+from controller.routing.kernels.published import published_search
+from controller.routing.kernels.traffic import mark_stale, occupy, refresh
+from controller.routing.kernels.weights import level_weights, published_weights
+
+
+@inner
+def is_usable(net: Net, path: Ints) -> bool:
+    for channel in path:
+        if net.channels[channel].state == DOWN:
+            return False
+    return len(path) > 0
+
+
+@kernel
+def load_paths(net: Net, traffic: Traffic, starts: Ints, channels: Ints) -> None:
+    """Fill new traffic with those of the paths that can still be used."""
+    for channel in range(len(net.channels)):
+        mark_stale(traffic, channel)
+    for flow in range(len(net.flows)):
+        path = channels[starts[flow] : starts[flow + 1]]
+        if is_usable(net, path):
+            occupy(net, traffic, flow, path)
+    refresh(net, traffic)
+
+
+@inner
+def find_path(net: Net, traffic: Traffic, search: Search, flow: int, method: int) -> int:
+    wish = net.flows[flow]
+    if method == OSPF:
+        level_weights(traffic, search.weight)
+        found = measure_distances(net, search, wish.source, wish.destination) < np.inf
+        return fewest_hops(net, search, wish.source) if found else 0
+    published_weights(traffic, wish.demand, search.weight)
+    if method == RRO:
+        return exact_search(net, search, wish.source, wish.destination, wish.hop_penalty)
+    return published_search(net, search, wish.source, wish.destination, wish.hop_penalty)
+
+
+@kernel
+def place_flows(net: Net, traffic: Traffic, search: Search, flows: Ints, method: int) -> None:
+    """Route flows that have no path, each seeing those before it."""
+    for flow in flows:
+        length = find_path(net, traffic, search, np.int64(flow), method)
+        occupy(net, traffic, np.int64(flow), search.path[:length])
+        refresh(net, traffic)

@@ -1,0 +1,97 @@
+"""A network document as arrays."""
+
+import numpy as np
+
+from api_schemas import Link, Network
+from api_schemas.network import Figures
+from controller.routing.coupling import Coupling, couple
+from controller.routing.kernels.arrays import CHANNEL, DOWN, FLOW, UP, Net, Records
+from controller.routing.kernels.maths import milliwatts
+from controller.routing.topology import Topology
+
+
+class Model:
+    """Never changed once built, so that threads can share it.
+
+    Given the model of an earlier revision, it takes over whatever is built from the very same objects.
+    """
+
+    def __init__(self, network: Network, previous: "Model | None" = None) -> None:
+        self.network = network
+        self.settings = network.settings
+        self.flows = network.flows
+        self.paper = network.settings.rate_model == "paper"
+        if previous is not None and not _same_shape(network, previous.network):
+            previous = None
+        self.topology: Topology = previous.topology if previous else Topology(network.nodes, network.links)
+        self.coupling: Coupling = self._coupling(previous)
+        self._figures: Records = self._link_figures(previous)
+        self.net: Net = Net(
+            *self.topology.outward,
+            *self.topology.inward,
+            self._channels(),
+            *self.coupling,
+            self._flows(previous),
+            self.paper,
+        )
+
+    def link_of(self, channel: int) -> Link:
+        return self.network.links[self.topology.link_of[channel]]
+
+    def _coupling(self, previous: "Model | None") -> Coupling:
+        if previous and previous.network.interference is self.network.interference and previous.paper == self.paper:
+            return previous.coupling
+        return couple(self.topology, self.network.links, self.network.interference, self.paper)
+
+    def _link_figures(self, previous: "Model | None") -> Records:
+        figures = previous._figures.copy() if previous else np.zeros(len(self.topology.ends), CHANNEL)
+        channels, rows = [], []
+        for index, link in enumerate(self.network.links):
+            if previous is None or link is not previous.network.links[index]:
+                for offset, way in enumerate([link, link.backward()] if link.duplex == "full" else [link]):
+                    channels.append(self.topology.first_channel[index] + offset)
+                    rows.append((*_numbers(way), DOWN if link.state == "down" else UP))
+        fixed, bandwidth, signal, noise, heard, state = np.array(rows, np.float64).reshape(-1, 6).T
+        figures["fixed"][channels], figures["bandwidth"][channels] = fixed, bandwidth
+        figures["signal"][channels], figures["noise"][channels] = milliwatts(np.array([signal, noise])) * heard
+        figures["state"][channels] = state
+        return figures
+
+    def _channels(self) -> Records:
+        channels = self._figures.copy()
+        channels["source"], channels["target"] = sources, targets = self.topology.sources, self.topology.targets
+        down = np.array([node.state == "down" for node in self.network.nodes], np.bool_)
+        channels["state"][down[sources] | down[targets]] = DOWN
+        return channels
+
+    def _flows(self, previous: "Model | None") -> Records:
+        if previous and previous.flows is self.flows and previous.settings is self.settings:
+            return previous.net.flows
+        index = self.topology.node_index
+        rows = [
+            (
+                flow.demand_mbps,
+                self.settings.hop_penalty if flow.hop_penalty is None else flow.hop_penalty,
+                index[flow.source],
+                index[flow.destination],
+            )
+            for flow in self.flows
+        ]
+        return np.array(rows, FLOW)
+
+
+def _numbers(way: Figures) -> tuple[float, float, float, float, bool]:
+    heard = way.signal_dbm is not None and way.noise_dbm is not None
+    return way.capacity_mbps or 0, way.bandwidth_mhz or 0, way.signal_dbm or 0, way.noise_dbm or 0, heard
+
+
+def _same_shape(new: Network, old: Network) -> bool:
+    return (
+        len(new.nodes) == len(old.nodes)
+        and len(new.links) == len(old.links)
+        and all(a is b or a.id == b.id for a, b in zip(new.nodes, old.nodes, strict=True))
+        and all(
+            a is b or (a.id, a.source, a.target, a.duplex) == (b.id, b.source, b.target, b.duplex)
+            for a, b in zip(new.links, old.links, strict=True)
+        )
+    )

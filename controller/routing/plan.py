@@ -1,0 +1,62 @@
+"""Paths by name, which outlive the numbering of any one model."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from controller.routing.kernels.arrays import Ints
+from controller.routing.topology import Topology
+
+NO_CHANNELS: Ints = np.empty(0, np.int32)
+
+
+class Way:
+    """A path. It remembers its channels in the last topology that asked."""
+
+    __slots__ = ("_numbered", "links", "nodes")
+
+    def __init__(self, nodes: Sequence[str], links: Sequence[str]) -> None:
+        self.nodes, self.links = tuple(nodes), tuple(links)
+        self._numbered: tuple[Topology | None, Ints] = None, NO_CHANNELS
+
+    @staticmethod
+    def along(topology: Topology, source: int, channels: Ints) -> "Way":
+        hops = channels.tolist()
+        way = Way(
+            [topology.node_ids[node] for node in topology.nodes_along(source, hops)],
+            [topology.link_id_of[channel] for channel in hops],
+        )
+        way._numbered = topology, channels.copy()
+        return way
+
+    def channels(self, topology: Topology) -> Ints:
+        """Empty if the topology has no such path."""
+        numbered = self._numbered
+        if numbered[0] is not topology:
+            numbered = self._numbered = topology, topology.channels_along(self.nodes, self.links)
+        return numbered[1]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Way) and self.links == other.links and self.nodes == other.nodes
+
+    def __hash__(self) -> int:
+        return hash(self.links)
+
+    def __repr__(self) -> str:
+        return f"Way({self.nodes}, {self.links})"
+
+
+class Placement(NamedTuple):
+    """Where one flow goes, or why it cannot."""
+
+    source: str
+    destination: str
+    way: Way | None
+    reason: str | None = None
+
+    def same_paths(self, other: "Placement") -> bool:
+        return self is other or self._replace(reason=other.reason) == other
+
+
+Plan = dict[str, Placement]  # by flow id

@@ -1,0 +1,68 @@
+"""Nodes, links and channels by number: the part of a network that measurements do not change."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from api_schemas import Link, Node
+from controller.routing.kernels.arrays import ARC, Ints, Records
+
+
+class Topology:
+    """A link's channel from source to target comes first; a full-duplex link's other one follows it."""
+
+    def __init__(self, nodes: Sequence[Node], links: Sequence[Link]) -> None:
+        self.node_ids = [node.id for node in nodes]
+        self.link_ids = [link.id for link in links]
+        self.node_index = {name: index for index, name in enumerate(self.node_ids)}
+        self.link_index = {name: index for index, name in enumerate(self.link_ids)}
+        self.first_channel: list[int] = []
+        self.link_of: list[int] = []
+        self.ends: list[tuple[int, int]] = []
+        self._channel: dict[tuple[str, str, str], int] = {}
+        arcs = []
+        for index, link in enumerate(links):
+            source, target = self.node_index[link.source], self.node_index[link.target]
+            self.first_channel.append(channel := len(self.ends))
+            self.link_of.append(index)
+            self.ends.append((source, target))
+            self._channel[link.source, link.id, link.target] = channel
+            arcs.append((source, target, channel))
+            if link.duplex == "full":
+                channel += 1
+                self.link_of.append(index)
+                self.ends.append((target, source))
+            if link.duplex != "simplex":
+                self._channel[link.target, link.id, link.source] = channel
+                arcs.append((target, source, channel))
+        self.link_id_of = [self.link_ids[link] for link in self.link_of]
+        self.sources, self.targets = np.array(self.ends, np.int32).reshape(-1, 2).T
+        tails, heads, channels = np.array(arcs, np.int32).reshape(-1, 3).T
+        self.outward = _adjacency(len(nodes), tails, heads, channels)
+        self.inward = _adjacency(len(nodes), heads, tails, channels)
+
+    def channels_along(self, nodes: Sequence[str], links: Sequence[str]) -> Ints:
+        """Empty unless every link carries from its node to the next."""
+        try:
+            return np.array([self._channel[hop] for hop in zip(nodes, links, nodes[1:], strict=False)], np.int32)
+        except KeyError:
+            return np.empty(0, np.int32)
+
+    def nodes_along(self, source: int, channels: Sequence[int]) -> list[int]:
+        nodes = [source]
+        for channel in channels:
+            one, other = self.ends[channel]
+            nodes.append(one + other - nodes[-1])
+        return nodes
+
+
+def row_starts(rows: Ints, count: int) -> Ints:
+    """Where each row's entries start, once the entries are sorted by row."""
+    return np.concatenate([[0], np.bincount(rows, minlength=count).cumsum()]).astype(np.int32)
+
+
+def _adjacency(nodes: int, here: Ints, there: Ints, channels: Ints) -> tuple[Ints, Records]:
+    order = np.argsort(here, kind="stable")
+    arcs = np.empty(len(order), ARC)
+    arcs["node"], arcs["channel"] = there[order], channels[order]
+    return row_starts(here, nodes), arcs

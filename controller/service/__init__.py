@@ -1,0 +1,1 @@
+"""Use cases, and the loop that keeps routes up to date."""
