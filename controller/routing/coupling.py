@@ -41,7 +41,9 @@ def couple(topology: Topology, links: Sequence[Link], entries: Sequence[Interfer
         )
 
     power = milliwatts(np.array([entry["power_dbm"] for entry in entries], np.float64))
-    pairs = product(meant("victim", "victim_at", topology.targets), meant("aggressor", "aggressor_from", topology.sources))
+    pairs = product(
+        meant("victim", "victim_at", topology.targets), meant("aggressor", "aggressor_from", topology.sources)
+    )
     parts = []
     for victims, aggressors in pairs:
         counts = (victims >= 0) & (aggressors >= 0) & (paper | (victims != aggressors))

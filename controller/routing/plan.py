@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from api_schemas.fields import Json
 from controller.routing.kernels.arrays import Ints
 from controller.routing.topology import Topology
 
@@ -37,6 +38,9 @@ class Way:
             numbered = self._numbered = topology, topology.channels_along(self.nodes, self.links)
         return numbered[1]
 
+    def as_json(self) -> Json:
+        return {"nodes": self.nodes, "links": self.links}
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Way) and self.links == other.links and self.nodes == other.nodes
 
@@ -57,6 +61,16 @@ class Placement(NamedTuple):
 
     def same_paths(self, other: "Placement") -> bool:
         return self is other or self._replace(reason=other.reason) == other
+
+    def ways(self) -> list[Way]:
+        return [self.way] if self.way else []
+
+    def as_json(self) -> Json:
+        return self._asdict() | {"way": self.way and self.way.as_json()}
+
+    @staticmethod
+    def from_json(fields: Json) -> "Placement":
+        return Placement(**fields | {"way": fields["way"] and Way(**fields["way"])})
 
 
 Plan = dict[str, Placement]  # by flow id

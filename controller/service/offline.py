@@ -27,4 +27,6 @@ def route(network: Network) -> RouteTable:
     outcome = route_all(model)
     scored = score(model, *outcome)
     routes = as_routes(outcome.plan, scored)
-    return RouteTable(version=1, revision=1, algorithm=network.settings.algorithm, summary=scored.summary, routes=routes)
+    return RouteTable(
+        version=1, revision=1, algorithm=network.settings.algorithm, summary=scored.summary, routes=routes
+    )

@@ -1,0 +1,1 @@
+"""FastAPI routers: parse, call one use case, answer."""

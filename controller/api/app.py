@@ -1,0 +1,39 @@
+"""The application, put together."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+
+from controller.api import health, items, networks, openapi, problems, routes, subscriptions
+from controller.api.paths import KeepSlashesEncoded
+from controller.service.mirror import ITEM_MODELS
+from controller.service.runtime import Runtime
+
+
+def create_app(runtime: Runtime) -> FastAPI:
+    app = FastAPI(
+        title="RRO controller",
+        summary="Interference-aware routing for radio networks",
+        version=version("rro-controller"),
+        lifespan=lambda _: runtime.running(),
+        responses=openapi.PROBLEMS,
+        generate_unique_id_function=lambda route: route.name,
+        redirect_slashes=False,
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.runtime = runtime
+    app.add_middleware(KeepSlashesEncoded)
+    for router in (
+        networks.router,
+        *map(items.router_for, ITEM_MODELS),
+        routes.router,
+        subscriptions.router,
+        health.router,
+    ):
+        app.include_router(router)
+    problems.install(app)
+    openapi.install(app)
+    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    return app

@@ -1,0 +1,57 @@
+"""Errors as RFC 9457 problem documents."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from api_schemas import InputError
+from api_schemas.faults import Fault, Problem
+from api_schemas.validation import describe
+from controller.service.removal import ConflictError
+from controller.store.errors import NotFoundError, UnavailableError
+
+MEDIA_TYPE = "application/problem+json"
+
+
+def problem(
+    status: int, detail: str, faults: Sequence[Fault] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    document = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(faults))
+    return Response(document.model_dump_json(), status, headers, MEDIA_TYPE)
+
+
+async def _answer(_: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = InputError(
+            Fault(item=f"the {detail['loc'][0]}", field=str(detail["loc"][-1]), message=describe(detail))
+            for detail in error.errors()
+        )
+    match error:
+        case InputError():
+            return problem(422, "; ".join(error.lines), error.faults)
+        case NotFoundError():
+            return problem(404, str(error))
+        case ConflictError():
+            return problem(409, str(error), error.faults)
+        case UnavailableError():
+            return problem(503, str(error), headers={"Retry-After": "1"})
+        case HTTPException():
+            return problem(error.status_code, error.detail, headers=error.headers)
+    return problem(500, "the server failed; its log says why")
+
+
+def install(app: FastAPI) -> None:
+    kinds = (
+        RequestValidationError,
+        InputError,
+        NotFoundError,
+        ConflictError,
+        UnavailableError,
+        HTTPException,
+        Exception,
+    )
+    for kind in kinds:
+        app.add_exception_handler(kind, _answer)

@@ -1,0 +1,45 @@
+"""The routes in force."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from api_schemas import NodeRoutes, RouteTable
+from api_schemas.routes import Weights
+from controller.api.exchange import Running, answer
+from controller.api.paths import NETWORK, PathId
+from controller.service import routes
+
+router = APIRouter(prefix=NETWORK, tags=["routes"])
+
+
+@router.get("/routes", response_model=RouteTable)
+async def get_routes(runtime: Running, network: PathId) -> Response:
+    return answer(await routes.route_table(runtime, network))
+
+
+@router.post("/recompute", response_model=RouteTable)
+async def recompute(runtime: Running, network: PathId) -> Response:
+    """Reroute all flows now."""
+    return answer(await routes.recompute(runtime, network))
+
+
+@router.get("/weights", response_model=Weights)
+async def get_weights(runtime: Running, network: PathId) -> Response:
+    """Each channel's SINR, capacity, load and weight under the routes in force."""
+    return answer(await routes.weights(runtime, network))
+
+
+@router.get("/nodes/{id}/routes", response_model=NodeRoutes)
+async def get_node_routes(
+    runtime: Running,
+    network: PathId,
+    id: PathId,
+    epoch: Annotated[str | None, Query(description="If this is not the network's epoch, answer at once.")] = None,
+    after: Annotated[
+        int | None, Query(ge=0, description="Wait until the node's paths change after this version.")
+    ] = None,
+    timeout_s: Annotated[float, Query(ge=0, le=300, description="Then answer with the state as it is.")] = 25,
+) -> Response:
+    """The flows that start at a node: the `data` of its notifications."""
+    return answer(await routes.node_routes(runtime, network, id, epoch, after, timeout_s))

@@ -1,0 +1,67 @@
+"""The HTTP server around the application."""
+
+import ipaddress
+import logging
+import signal
+import socket
+import sys
+from contextlib import suppress
+
+import uvicorn
+
+from api_schemas import InputError
+from controller.api.app import create_app
+from controller.service.runtime import Options, Runtime
+from controller.store.errors import UnavailableError
+
+log = logging.getLogger(__name__)
+
+
+class Server(uvicorn.Server):
+    """Listens once it is made, so that `url` is known before it runs."""
+
+    def __init__(self, host: str, port: int, options: Options, allow_unauthenticated: bool = False) -> None:
+        family, address = _resolve(host, port)
+        if not ipaddress.ip_address(address[0]).is_loopback and not allow_unauthenticated:
+            raise InputError(
+                f"--host {host} would let anyone who can reach it change routes; add --allow-unauthenticated if you mean that"
+            )
+        try:
+            self._socket = socket.create_server(address, family=family, backlog=2048)
+        except OSError as error:
+            raise UnavailableError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.url = f"http://{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}"
+        self.runtime = Runtime(options)
+        app = create_app(self.runtime)
+        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=5))
+
+    def serve_until_stopped(self) -> None:
+        """Returns after Ctrl-C or SIGTERM."""
+        _raise_file_limit()
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, self.handle_exit)  # uvicorn raises the signal again once it has stopped
+        log.info("Listening on %s", self.url)
+        self.run([self._socket])
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self.runtime.signals.close()  # or long polls would hold their connections open
+        await super().shutdown(sockets)
+
+
+def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int]]:
+    try:
+        family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))  # IPv4 first
+    except (OSError, UnicodeError):
+        raise InputError(f"--host {host!r} is not an address or a known name") from None
+    return family, (str(address[0]), port)
+
+
+def _raise_file_limit() -> None:
+    """Each subscribed or polling node may hold a connection."""
+    if sys.platform != "win32":
+        import resource
+
+        with suppress(ValueError, OSError):
+            hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+            resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))

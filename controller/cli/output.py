@@ -1,0 +1,60 @@
+"""Results as text or JSON, on standard output."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+import pydantic_core
+from rich.cells import cell_len
+
+from api_schemas import RouteTable, Summary
+
+
+def print_json(result: object) -> None:
+    sys.stdout.buffer.write(pydantic_core.to_json(result) + b"\n")
+    sys.stdout.buffer.flush()
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """One line a row, never cut or wrapped, so that grep works. A column named with `>` first is aligned right."""
+    lines = [[column.lstrip(">") for column in columns], *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(cell_len, cells)) for cells in zip(*lines, strict=True)]
+    for line in lines:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = [
+            gap + cell if name[0] == ">" else cell + gap for name, cell, gap in zip(columns, line, gaps, strict=True)
+        ]
+        print("  ".join(cells).rstrip())
+
+
+def rate(mbps: float) -> str:
+    return f"{mbps:.1f}" if mbps >= 1 or mbps == 0 else f"{mbps:.2g}"
+
+
+def chain(nodes: Sequence[str]) -> str:
+    return " > ".join(nodes)
+
+
+def print_routes(table: RouteTable) -> None:
+    rows = [
+        (route.flow, rate(route.rate_mbps), len(route.links), route.bottleneck, chain(route.path))
+        if route.path
+        else (route.flow, "-", "-", "-", f"unroutable: {route.reason}")
+        for route in table.routes
+    ]
+    if rows:
+        print_table(["Flow", ">Mbit/s", ">Hops", "Bottleneck", "Path"], rows)
+        print()
+    print_summary(table.algorithm, table.summary)
+
+
+def print_summary(algorithm: str, summary: Summary) -> None:
+    flows = summary.routed + summary.unrouted
+    if not flows:
+        print("The network has no flows to route.")
+        return
+    print(f"{algorithm} routed {summary.routed} of {flows} flows in {summary.compute_ms:.1f} ms.")
+    if summary.routed:
+        print(
+            f"Mean rate {rate(summary.mean_rate_mbps)} Mbit/s, worst {rate(summary.min_rate_mbps)}; "
+            f"mean hops {summary.mean_hops:.2f}; fairness {summary.fairness:.3f}; utility {summary.utility:.3f}."
+        )

@@ -1,0 +1,16 @@
+from controller.cli import options
+from controller.cli.output import print_json, print_routes
+
+
+def route(
+    file: options.File,
+    algorithm: options.Algorithm = None,
+    rate_model: options.RateModel = None,
+    hop_penalty: options.HopPenalty = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Route a file's flows, with no server."""
+    network = options.read_network(file, algorithm=algorithm, rate_model=rate_model, hop_penalty=hop_penalty)
+    from controller.service import offline
+
+    (print_json if as_json else print_routes)(offline.route(network))

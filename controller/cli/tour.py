@@ -1,0 +1,54 @@
+"""What `rro demo` shows, through the public API alone."""
+
+from collections import Counter
+from importlib.resources import files
+
+import httpx
+
+from api_schemas import RouteTable
+from controller.cli.output import chain, print_routes, rate
+from controller.node.mock import MockFleet
+
+NETWORK = "/v1/networks/example"
+
+
+def give_tour(url: str, fleet: MockFleet) -> None:
+    with httpx.Client(base_url=url, timeout=None, trust_env=False) as api:
+
+        def routes() -> RouteTable:
+            return RouteTable(**api.get(f"{NETWORK}/routes").raise_for_status().json())
+
+        api.put(f"{NETWORK}?wait=true", content=(files("controller") / "example.yaml").read_bytes()).raise_for_status()
+        before = routes()
+        print("The example network, routed:\n")
+        print_routes(before)
+
+        for source in dict.fromkeys(route.source for route in before.routes):
+            api.put(f"{NETWORK}/nodes/{source}/subscription", json=fleet.add(source).subscription).raise_for_status()
+        fleet.wait_until(lambda: all(node.received for node in fleet.nodes.values()))
+        print(f"\n{len(fleet.nodes)} source nodes subscribed, and each verified the signature on its routes.")
+
+        link = Counter(link for route in before.routes for link in route.links).most_common(1)[0][0]
+        print(f"\nThe busiest link, {link}, goes down.\n")
+        api.patch(f"{NETWORK}/links/{link}?wait=true", json={"state": "down"}).raise_for_status()
+        after = routes()
+        moved = {new.source for old, new in zip(before.routes, after.routes, strict=True) if old.links != new.links}
+        fleet.wait_until(lambda: all(len(fleet.nodes[source].received) > 1 for source in moved))
+        _show_who_heard(fleet)
+
+    print(f"\nThe controller is at {url} and its API docs are at {url}/docs. To bring the link back:\n")
+    print(f"""  curl -X PATCH {url}{NETWORK}/links/{link} -d '{{"state": "up"}}'""")
+    print(f"  curl -X POST {url}{NETWORK}/recompute")
+    print("\nCtrl-C stops the demo.", flush=True)
+
+
+def _show_who_heard(fleet: MockFleet) -> None:
+    for name, node in fleet.nodes.items():
+        first, last = node.received[0].state, node.received[-1].state
+        if last is first:
+            print(f"{name} heard nothing: its paths stand.")
+            continue
+        print(f"{name} was told version {last.version}:")
+        for old, new in zip(first.routes, last.routes, strict=True):
+            if old.links != new.links:
+                print(f"  {new.flow}: {chain(new.path) or new.reason} ({rate(new.rate_mbps)} Mbit/s)")

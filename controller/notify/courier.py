@@ -1,0 +1,69 @@
+"""Send each of one network's nodes its newest state until the node acknowledges it.
+
+A subscription has at most one attempt under way, each in a task of its own, so that no receiver
+waits for another. What is owed is always read from the outbox, so a restart forgets nothing.
+"""
+
+import asyncio
+import random
+import time
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple, Protocol
+
+from controller.notify.webhook import Letter, Sender
+
+FIRST_RETRY_S = 0.5
+LONGEST_RETRY_S = 30.0
+
+
+class Attempt(NamedTuple):
+    node: str
+    serial: str
+    version: int
+    error: str | None
+
+
+class Outbox(Protocol):
+    async def owed(self, except_serials: Collection[str]) -> list[Letter]: ...
+
+    async def record(self, attempts: Sequence[Attempt]) -> None: ...
+
+
+def retry_delay_s(failures: int, jitter: float) -> float:
+    """Doubles with each failure. `jitter`, from 0 to 1, picks a point in the upper half."""
+    return min(FIRST_RETRY_S * 2.0 ** min(failures - 1, 20), LONGEST_RETRY_S) * (1 + jitter) / 2
+
+
+class Courier:
+    def __init__(self, outbox: Outbox, sender: Sender, wake: Callable[[], None]) -> None:
+        self._outbox, self._sender, self._wake = outbox, sender, wake
+        self._under_way: dict[str, asyncio.Task[None]] = {}  # by serial, until the attempt is recorded
+        self._finished: list[Attempt] = []
+        self._retry_at: dict[str, float] = {}
+
+    async def step(self) -> float | None:
+        """Record what has finished and start what is due. Returns the seconds until the next retry."""
+        if finished := self._finished[:]:
+            await self._outbox.record(finished)
+            del self._finished[: len(finished)]
+            for attempt in finished:
+                del self._under_way[attempt.serial]
+        now = time.monotonic()
+        self._retry_at = {serial: due for serial, due in self._retry_at.items() if due > now}
+        for letter in await self._outbox.owed({*self._under_way, *self._retry_at}):
+            self._under_way[letter.serial] = asyncio.create_task(self._deliver(letter))
+        return min(self._retry_at.values()) - now if self._retry_at else None
+
+    def stop(self) -> None:
+        for task in self._under_way.values():
+            task.cancel()
+
+    async def _deliver(self, letter: Letter) -> None:
+        error: str | None = "the attempt was cut short"
+        try:
+            error = await self._sender.send(letter)
+        finally:
+            if error:
+                self._retry_at[letter.serial] = time.monotonic() + retry_delay_s(letter.failures + 1, random.random())
+            self._finished.append(Attempt(letter.state.node, letter.serial, letter.state.version, error))
+            self._wake()

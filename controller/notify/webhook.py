@@ -1,0 +1,70 @@
+"""One signed POST."""
+
+import base64
+import secrets
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import aiohttp
+from standardwebhooks import Webhook
+
+from api_schemas import NodeRoutes, Notification
+from api_schemas.rest import SECRET_PREFIX
+
+REPLY_CAP_BYTES = 4096
+
+
+class Letter(NamedTuple):
+    serial: str  # of the subscription
+    url: str
+    secret: str
+    failures: int
+    state: NodeRoutes
+
+
+def new_secret() -> str:
+    return SECRET_PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+def signed_headers(secret: str, message_id: str, now: datetime, body: str) -> dict[str, str]:
+    return {
+        "content-type": "application/json",
+        "webhook-id": message_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": Webhook(secret).sign(message_id, now, body),
+    }
+
+
+class Sender:
+    def __init__(self, timeout_s: float) -> None:
+        self._timeout_s = timeout_s
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=0),  # with a limit, hung receivers would use it up
+            timeout=aiohttp.ClientTimeout(total=timeout_s),
+            cookie_jar=aiohttp.DummyCookieJar(),
+            auto_decompress=False,
+            headers={"user-agent": "rro-controller"},
+        )
+
+    async def send(self, letter: Letter) -> str | None:
+        """What went wrong, or None if the receiver acknowledged. Errors never quote the URL's path."""
+        now = datetime.now(UTC)
+        body = Notification(timestamp=now, data=letter.state).model_dump_json()
+        headers = signed_headers(letter.secret, f"msg_{letter.serial}_{letter.state.version}", now, body)
+        try:
+            async with self._session.post(
+                letter.url, data=body.encode(), headers=headers, allow_redirects=False
+            ) as reply:
+                await reply.content.read(REPLY_CAP_BYTES)
+        except TimeoutError:
+            return f"no answer within {self._timeout_s:g} s"
+        except aiohttp.ClientConnectorError as error:
+            return f"cannot connect: {error.os_error.strerror or type(error.os_error).__name__}"
+        except (aiohttp.ClientError, OSError, ValueError) as error:
+            return f"the exchange failed: {type(error).__name__}"
+        if 200 <= reply.status < 300:
+            return None
+        return f"answered {reply.status}" + (", and redirects are not followed" if reply.status // 100 == 3 else "")
+
+    async def close(self) -> None:
+        await self._session.close()

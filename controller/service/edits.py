@@ -1,0 +1,121 @@
+"""Changes to a stored document. Each checks first, and raises if the document would become invalid."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain
+from typing import Any
+
+from api_schemas import InputError, Link, Settings
+from api_schemas.faults import Fault, refuse
+from api_schemas.fields import Json, id_text
+from api_schemas.references import ENDS, Lookup, item_faults, item_name
+from api_schemas.rest import InterferenceMap, Measurements
+from api_schemas.validation import validate
+from controller.service.mirror import ITEM_MODELS
+from controller.store.documents import Document
+from controller.store.subscriptions import drop_orphans
+
+
+def merge_patch(target: Any, patch: Any, depth: int = 64) -> Any:
+    """RFC 7396. What lies deeper than any valid document is left for validation to refuse."""
+    if not isinstance(patch, dict) or not depth:
+        return patch
+    merged = dict(target) if isinstance(target, dict) else {}
+    for field, value in patch.items():
+        if value is None:
+            merged.pop(field, None)
+        else:
+            merged[field] = merge_patch(merged.get(field), value, depth - 1)
+    return merged
+
+
+def replace_document(document: Document, entered: Json) -> None:
+    document.replace(entered)
+    drop_orphans(document)
+
+
+def put_item(document: Document, section: str, name: str, data: object) -> bool:
+    """Returns whether the item is new."""
+    item = item_name(section, {"id": name})
+    body = {"id": name} | data if isinstance(data, dict) else data
+    faults = item_faults(section, body, document.lookup)
+    if isinstance(body, dict) and id_text(body["id"]) != name:
+        faults = iter([Fault(item=item, field="id", message="differs from the id in the URL")])
+    entered = validate(ITEM_MODELS[section], body, item, also=faults).entered()
+    old = document.lookup(section, name)
+    document.put(section, {name: entered})
+    if (
+        section == "links"
+        and old
+        and any(old.get(field) != entered.get(field) for field in ("source", "target", "duplex"))
+    ):
+        refuse(_stranded_entries(document, name))
+    return old is None
+
+
+def patch_item(document: Document, section: str, name: str, patch: object) -> None:
+    put_item(document, section, name, merge_patch(document.item(section, name), patch))
+
+
+def patch_settings(document: Document, patch: object) -> None:
+    merged = merge_patch(document.head.get("settings", {}), patch)
+    # Here null means "no schedule", as in the document, and not "back to the default".
+    if isinstance(patch, dict) and patch.get("recompute_every_s", ...) is None:
+        merged["recompute_every_s"] = None
+    document.head["settings"] = validate(Settings, merged, "settings").entered()
+
+
+def put_interference(document: Document, data: object) -> None:
+    entries = _checked_entries(document, data)
+    document.add_entries(entries, {victim: [] for victim in document.by_id("interference")})
+
+
+def patch_interference(document: Document, data: object) -> None:
+    entries = _checked_entries(document, data)
+    replaced = set(map(_entry_key, entries))
+    groups = document.by_id("interference", list({entry["victim"] for entry in entries}))
+    kept = {
+        victim: [pair for pair in group["entries"] if _entry_key(pair[1]) not in replaced]
+        for victim, group in groups.items()
+    }
+    document.add_entries(entries, kept)
+
+
+def take_measurements(document: Document, data: object) -> None:
+    readings = validate(Measurements, data).links
+    links = document.by_id("links", [reading.id for reading in readings])
+    faults = []
+    for reading in readings:
+        item = item_name("links", {"id": reading.id})
+        if reading.id not in links:
+            faults.append(Fault(item=item, field="id", message="names a link that does not exist"))
+            continue
+        links[reading.id] = merged = merge_patch(links[reading.id], reading.model_dump(exclude_none=True))
+        try:
+            validate(Link, merged, item)
+        except InputError as error:
+            faults += error.faults
+    refuse(faults)
+    document.put("links", links)
+
+
+def _entry_key(entry: Json) -> tuple[str | None, ...]:
+    return tuple(entry.get(field) for end in ENDS for field in (end.link_field, end.field))
+
+
+def _checked_entries(document: Document, data: object) -> list[Json]:
+    body = data if isinstance(data, dict) else {"interference": data}
+    entries = body.get("interference")
+    lookup: Lookup = cache(document.lookup)
+    numbered = enumerate(entries if isinstance(entries, list) else [])
+    faults = chain.from_iterable(item_faults("interference", entry, lookup, index) for index, entry in numbered)
+    checked: list[Json] = validate(InterferenceMap, body, also=faults).entered()["interference"]
+    return checked
+
+
+def _stranded_entries(document: Document, link: str) -> Iterator[Fault]:
+    """Entries that name an end which the link no longer has."""
+    for group in document.mentioning("interference", link).values():
+        for _, entry in group["entries"]:
+            if link in (entry["victim"], entry["aggressor"]):
+                yield from item_faults("interference", entry, document.lookup)

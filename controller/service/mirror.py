@@ -1,0 +1,76 @@
+"""A network and its routes in memory: a cache of the database that catches up when asked."""
+
+import threading
+from typing import Any, NamedTuple
+
+from api_schemas import Flow, Link, Network, Node, Settings
+from api_schemas.fields import Input, Json
+from api_schemas.references import SECTIONS
+from controller.routing.model import Model
+from controller.routing.plan import Plan
+from controller.store.database import Database
+from controller.store.documents import Document
+from controller.store.routes import Stamp, read_plan, read_stamp
+
+ITEM_MODELS: dict[str, type[Input]] = {"nodes": Node, "links": Link, "flows": Flow}
+
+
+class Snapshot(NamedTuple):
+    """Never changed once made. The plan may be older than the model: `stamp` says."""
+
+    revision: int
+    recomputes_asked: int
+    model: Model
+    stamp: Stamp
+    plan: Plan
+
+
+class Mirror:
+    def __init__(self, database: Database, key: int) -> None:
+        self._database, self.key = database, key
+        self._lock = threading.Lock()
+        self._snapshot: Snapshot | None = None
+        self._items: dict[str, dict[str, Any]] = {}
+
+    def current(self) -> Snapshot:
+        with self._lock, self._database.reading() as transaction:
+            document, old = Document.open(transaction, self.key), self._snapshot
+            model = old.model if old and old.revision == document.revision else self._catch_up(document, old)
+            stamp = read_stamp(document)
+            plan = old.plan if old and old.stamp == stamp else read_plan(document)
+            self._snapshot = Snapshot(document.revision, document.recomputes_asked, model, stamp, plan)
+            return self._snapshot
+
+    def published(self, stamp: Stamp, plan: Plan) -> None:
+        """Spares reading back what was just stored."""
+        with self._lock:
+            if self._snapshot:
+                self._snapshot = self._snapshot._replace(stamp=stamp, plan=plan)
+
+    def _catch_up(self, document: Document, old: Snapshot | None) -> Model:
+        touched = document.touched_since(old.revision) if old else None
+        parts: Json = {}
+        for section in SECTIONS:
+            if old and touched is not None and not touched[section]:
+                parts[section] = getattr(old.model.network, section)  # the same list tells Model to keep its work
+                continue
+            items = self._reread(document, section, None if touched is None else touched[section])
+            parts[section] = [each for group in items for each in group] if section == "interference" else items
+        settings = Settings(**document.head.get("settings", {}))
+        if old and settings == old.model.settings:
+            settings = old.model.settings
+        return Model(Network.model_construct(settings=settings, **parts), old.model if old else None)
+
+    def _reread(self, document: Document, section: str, ids: list[str] | None) -> list[Any]:
+        bodies = document.by_id(section, ids)
+        if ids is None:
+            self._items[section] = {}
+        known = self._items[section]
+        for name in set(ids or ()).difference(bodies):
+            known.pop(name, None)
+        for name, body in bodies.items():
+            if section == "interference":
+                known[name] = [entry for _, entry in body["entries"]]
+            else:
+                known[name] = ITEM_MODELS[section].model_validate(body)
+        return list(known.values())

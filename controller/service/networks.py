@@ -1,0 +1,79 @@
+"""Use cases on network documents."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from api_schemas import Settings
+from api_schemas.fields import Json
+from api_schemas.rest import NetworkInfo, Page, Written
+from api_schemas.validation import validate_network
+from controller.service import edits
+from controller.service.routes import table_covering
+from controller.service.runtime import Runtime
+from controller.store.database import Transaction
+from controller.store.documents import Document, list_networks
+
+
+class Write(NamedTuple):
+    """How a caller wants a write to be made."""
+
+    network: str
+    wait: bool = False
+
+
+class Result(NamedTuple):
+    written: Written
+    created: bool
+
+
+async def apply(runtime: Runtime, write: Write, edit: Callable[..., bool | None], *args: Any) -> Result:
+    """Make `edit(document, *args)` one revision. An edit returns True if it created its item."""
+    return await _commit(runtime, write, lambda document: bool(edit(document, *args)), may_create=False)
+
+
+async def put_network(runtime: Runtime, write: Write, data: object) -> Result:
+    entered = await runtime.storage.run(lambda: validate_network(data).entered())
+
+    def replace(document: Document) -> bool:
+        edits.replace_document(document, entered)
+        return document.revision == 0
+
+    return await _commit(runtime, write, replace, may_create=True)
+
+
+async def delete_network(runtime: Runtime, network: str) -> Written:
+    def delete(document: Document) -> Written:
+        document.delete()
+        return Written(revision=document.revision + 1)
+
+    written = await runtime.storage.write(network, delete)
+    runtime.signals.send_all()  # whoever waits on it is to find it gone
+    return written
+
+
+async def list_all(runtime: Runtime) -> Page[NetworkInfo]:
+    found = await runtime.storage.reading(list_networks)
+    return Page(items=found, total=len(found), next=None)
+
+
+def settings_in_force(document: Document) -> Json:
+    settings = Settings(**document.head.get("settings", {}))
+    return settings.model_dump(exclude=None if settings.labels else {"labels"})
+
+
+async def _commit(runtime: Runtime, write: Write, edit: Callable[[Document], bool], may_create: bool) -> Result:
+    def transact(transaction: Transaction) -> tuple[Document, bool]:
+        if may_create:
+            document = Document.find(transaction, write.network) or Document.create(transaction, write.network)
+        else:
+            document = Document.open(transaction, write.network)
+        created = edit(document)
+        document.finish()
+        return document, created
+
+    document, created = await runtime.storage.writing(transact)
+    if document.revision == 1:
+        runtime.signals.send("networks")
+    runtime.signals.send("changed", document.key)
+    version = await table_covering(runtime, document.key, document.revision) if write.wait else None
+    return Result(Written(revision=document.revision, version=version), created)

@@ -1,0 +1,29 @@
+"""What the courier needs from the database."""
+
+from collections.abc import Collection, Sequence
+
+from controller.notify.courier import Attempt
+from controller.notify.webhook import Letter
+from controller.service.storage import Storage
+from controller.store.documents import Document
+from controller.store.routes import read_node_routes
+from controller.store.subscriptions import read_debts, record_attempts
+
+
+class StoredOutbox:
+    def __init__(self, storage: Storage, key: int) -> None:
+        self._storage, self._key = storage, key
+
+    async def owed(self, except_serials: Collection[str]) -> list[Letter]:
+        def read(document: Document) -> list[Letter]:
+            debts = [debt for debt in read_debts(document) if debt.serial not in except_serials]
+            states = read_node_routes(document, [debt.node for debt in debts])
+            return [
+                Letter(debt.serial, debt.url, debt.secret, debt.failures, state)
+                for debt, state in zip(debts, states, strict=False)  # no states before the first table
+            ]
+
+        return await self._storage.read(self._key, read)
+
+    async def record(self, attempts: Sequence[Attempt]) -> None:
+        await self._storage.write(self._key, lambda document: record_attempts(document, attempts))

@@ -1,0 +1,79 @@
+"""Use cases on the routes in force."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from api_schemas import NodeRoutes, RouteTable
+from api_schemas.routes import Weights
+from controller.routing.report import channel_weights
+from controller.service.runtime import Runtime
+from controller.store.documents import Document
+from controller.store.errors import NotFoundError, UnavailableError
+from controller.store.routes import last_news, read_node_routes, read_stamp, read_table
+
+T = TypeVar("T")
+WAIT_S = 120
+RECOMPUTE_WAIT_S = 3600
+
+
+async def table_covering(runtime: Runtime, key: int, revision: int) -> int | None:
+    """The version of a table that covers the revision, or None if none comes in time."""
+
+    def covering(document: Document) -> int | None:
+        stamp = read_stamp(document)
+        return stamp.version if stamp.revision >= revision else None
+
+    with suppress(NotFoundError, UnavailableError):  # the write stands, whatever becomes of the wait
+        return await runtime.signals.until(("published", key), lambda: runtime.storage.read(key, covering), WAIT_S)
+    return None
+
+
+async def route_table(runtime: Runtime, network: str) -> RouteTable:
+    return await _once_published(runtime, await _key(runtime, network), read_table, WAIT_S)
+
+
+async def recompute(runtime: Runtime, network: str) -> RouteTable:
+    def ask(document: Document) -> tuple[int, int]:
+        document.ask_recompute()
+        return document.key, document.recomputes_asked
+
+    def answer(document: Document) -> RouteTable | None:
+        return read_table(document) if read_stamp(document).recomputes_done >= asked else None
+
+    key, asked = await runtime.storage.write(network, ask)
+    runtime.signals.send("changed", key)
+    return await _once_published(runtime, key, answer, RECOMPUTE_WAIT_S)
+
+
+async def node_routes(
+    runtime: Runtime, network: str, node: str, epoch: str | None, after: int | None, timeout_s: float
+) -> NodeRoutes:
+    """With `after`, wait for news to this node first. When time is up, the answer is the state as it is."""
+
+    def has_news(document: Document) -> bool | None:
+        document.item("nodes", node)
+        return after is None or epoch not in (None, document.epoch) or last_news(document, node) > after or None
+
+    key = await _key(runtime, network)
+    await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), timeout_s)
+    return await _once_published(
+        runtime, key, lambda document: next(iter(read_node_routes(document, [node])), None), WAIT_S
+    )
+
+
+async def weights(runtime: Runtime, network: str) -> Weights:
+    snapshot = await runtime.snapshot(network)
+    channels = await runtime.storage.run(lambda: channel_weights(snapshot.model, snapshot.plan))
+    return Weights(revision=snapshot.revision, version=snapshot.stamp.version, channels=channels)
+
+
+async def _key(runtime: Runtime, network: str) -> int:
+    return await runtime.storage.read(network, lambda document: document.key)
+
+
+async def _once_published(runtime: Runtime, key: int, read: Callable[[Document], T | None], timeout_s: float) -> T:
+    result = await runtime.signals.until(("published", key), lambda: runtime.storage.read(key, read), timeout_s)
+    if result is None:
+        raise UnavailableError("the routes are still being computed")
+    return result

@@ -1,0 +1,104 @@
+"""The running controller: its parts, and a writer and a courier for each network."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from dataclasses import dataclass
+
+from controller.notify.courier import Courier
+from controller.notify.webhook import Sender
+from controller.routing.algorithms import warm_up
+from controller.service.mirror import Mirror, Snapshot
+from controller.service.outbox import StoredOutbox
+from controller.service.signals import Signals
+from controller.service.storage import Storage
+from controller.service.writer import Writer
+from controller.store.database import Database
+from controller.store.documents import network_keys
+from controller.store.errors import UnavailableError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Options:
+    database: str
+    webhook_timeout_s: float = 10
+
+
+class Runtime:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.database = Database(options.database)
+        self.database.migrate()
+        self.signals = Signals()
+        self.storage = Storage(self.database, threads=4)  # for requests
+        self._background = Storage(self.database, threads=4)  # so that a flood of requests delays no repair
+        self._optimisers = ThreadPoolExecutor(2, "optimise")
+        self._mirrors: dict[int, Mirror] = {}
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._compiled = asyncio.Event()
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        self._sender = Sender(self.options.webhook_timeout_s)
+        own = [
+            asyncio.create_task(self._compile()),
+            asyncio.create_task(self.signals.repeat(("networks",), self._adopt)),
+        ]
+        try:
+            yield
+        finally:
+            self.signals.close()
+            tasks = [*own, *self._tasks.values()]
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            await self._sender.close()
+            self._optimisers.shutdown(cancel_futures=True)
+            self._background.close()
+            self.storage.close()
+            self.database.close()
+
+    async def check_ready(self) -> None:
+        if not self._compiled.is_set():
+            raise UnavailableError("the routing kernels are still being compiled or loaded")
+        await self.storage.run(self.database.ping)
+
+    async def snapshot(self, network: str) -> Snapshot:
+        key = await self.storage.read(network, lambda document: document.key)
+        await self._compiled.wait()
+        return await self.storage.run(self._mirror(key).current)
+
+    def _mirror(self, key: int) -> Mirror:
+        return self._mirrors.setdefault(key, Mirror(self.database, key))
+
+    async def _compile(self) -> None:
+        try:
+            await asyncio.get_running_loop().run_in_executor(self._optimisers, warm_up)
+        except Exception:
+            log.exception("The routing kernels cannot be compiled")
+        else:
+            self._compiled.set()
+
+    async def _adopt(self) -> None:
+        keys = await self._background.reading(network_keys)
+        for key in self._mirrors.keys() - keys:
+            del self._mirrors[key]
+        for key in self._tasks.keys() - keys:
+            self._tasks.pop(key).cancel()
+        for key in keys - self._tasks.keys():
+            self._tasks[key] = asyncio.create_task(self._tend(key))
+
+    async def _tend(self, key: int) -> None:
+        courier = Courier(StoredOutbox(self._background, key), self._sender, lambda: self.signals.send("owed", key))
+        writer = Writer(self._mirror(key), self._background, self.signals, self._optimisers)
+        try:
+            async with asyncio.TaskGroup() as group:
+                group.create_task(self.signals.repeat(("owed", key), courier.step))
+                await self._compiled.wait()
+                group.create_task(self.signals.repeat(("changed", key), writer.step))
+        finally:
+            courier.stop()

@@ -1,0 +1,46 @@
+"""The database as the event loop sees it: each transaction runs on a worker thread."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from controller.store.database import Database, Transaction
+from controller.store.documents import Document
+
+T = TypeVar("T")
+
+
+class Storage:
+    def __init__(self, database: Database, threads: int) -> None:
+        self.database = database
+        # Apart, so that writes which wait for a lock hold up no read.
+        self._readers = ThreadPoolExecutor(threads, "read")
+        self._writers = ThreadPoolExecutor(threads, "write")
+
+    async def run(self, job: Callable[[], T]) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._readers, job)
+
+    async def reading(self, job: Callable[[Transaction], T]) -> T:
+        def transact() -> T:
+            with self.database.reading() as transaction:
+                return job(transaction)
+
+        return await self.run(transact)
+
+    async def writing(self, job: Callable[[Transaction], T]) -> T:
+        def transact() -> T:
+            with self.database.writing() as transaction:
+                return job(transaction)
+
+        return await asyncio.get_running_loop().run_in_executor(self._writers, transact)
+
+    async def read(self, network: str | int, job: Callable[[Document], T]) -> T:
+        return await self.reading(lambda transaction: job(Document.open(transaction, network)))
+
+    async def write(self, network: str | int, job: Callable[[Document], T]) -> T:
+        return await self.writing(lambda transaction: job(Document.open(transaction, network)))
+
+    def close(self) -> None:
+        for pool in (self._readers, self._writers):
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,43 @@
+"""Use cases on subscriptions."""
+
+from api_schemas.rest import Page, Subscribe, Subscribed, Subscription, Written
+from api_schemas.validation import validate
+from controller.notify.webhook import new_secret
+from controller.service.runtime import Runtime
+from controller.store import subscriptions
+from controller.store.documents import Document
+
+
+async def subscribe(runtime: Runtime, network: str, node: str, data: object) -> tuple[Subscribed, bool]:
+    """The subscription, and whether it is new. Either way the node is owed its state."""
+    wish = validate(Subscribe, data, f"the subscription of node {node!r}")
+    secret = wish.secret or new_secret()
+
+    def store(document: Document) -> tuple[int, Subscribed, bool]:
+        document.item("nodes", node)
+        created = not subscriptions.read_subscriptions(document, node)
+        subscriptions.subscribe(document, node, wish.url, secret)
+        fields = subscriptions.read_subscription(document, node).model_dump()
+        answer = Subscribed(**fields, revision=document.revision, secret=None if wish.secret else secret)
+        return document.key, answer, created
+
+    key, answer, created = await runtime.storage.write(network, store)
+    runtime.signals.send("owed", key)
+    return answer, created
+
+
+async def unsubscribe(runtime: Runtime, network: str, node: str) -> Written:
+    def remove(document: Document) -> Written:
+        subscriptions.unsubscribe(document, node)
+        return Written(revision=document.revision)
+
+    return await runtime.storage.write(network, remove)
+
+
+async def read(runtime: Runtime, network: str, node: str) -> Subscription:
+    return await runtime.storage.read(network, lambda document: subscriptions.read_subscription(document, node))
+
+
+async def list_all(runtime: Runtime, network: str) -> Page[Subscription]:
+    found = await runtime.storage.read(network, subscriptions.read_subscriptions)
+    return Page(items=found, total=len(found), next=None)

@@ -1,0 +1,180 @@
+"""A network document, kept as rows."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from operator import itemgetter
+from typing import Any
+
+import sqlalchemy as sa
+
+from api_schemas.fields import Json
+from api_schemas.references import SECTIONS
+from api_schemas.rest import NetworkInfo, Page
+from controller.store.database import Transaction, batches, mentions, upsert
+from controller.store.errors import NotFoundError
+from controller.store.schema import changes, items, networks, route_tables
+
+CHANGES_KEPT = 1000
+Touched = dict[str, list[str]]
+
+
+class Document:
+    """One network within one transaction. After changing it, call `finish`."""
+
+    def __init__(self, transaction: Transaction, row: sa.Row[Any]) -> None:
+        self.transaction = transaction
+        self.key: int = row.key
+        self.id: str = row.id
+        self.epoch: str = row.epoch
+        self.revision: int = row.revision
+        self.head: Json = row.head
+        self.recomputes_asked: int = row.recomputes_asked
+        self._next_position: int = row.next_position
+        self._touched: Touched | None = defaultdict(list)
+
+    @staticmethod
+    def find(transaction: Transaction, network: str | int) -> "Document | None":
+        """By id or by key."""
+        column = networks.c.id if isinstance(network, str) else networks.c.key
+        row = transaction.execute(sa.select(networks).where(column == network)).first()
+        return Document(transaction, row) if row else None
+
+    @staticmethod
+    def open(transaction: Transaction, network: str | int) -> "Document":
+        if document := Document.find(transaction, network):
+            return document
+        raise NotFoundError(
+            f"network {network!r} does not exist" if isinstance(network, str) else "the network is gone"
+        )
+
+    @staticmethod
+    def create(transaction: Transaction, network: str) -> "Document":
+        row = {"id": network, "epoch": secrets.token_hex(16), "head": {}}
+        transaction.execute(networks.insert().values(**row, revision=0, next_position=0, recomputes_asked=0))
+        return Document.open(transaction, network)
+
+    def whole(self) -> Json:
+        lists = {section: self.entries() if section == "interference" else self.all(section) for section in SECTIONS}
+        return self.head | {section: found for section, found in lists.items() if found}
+
+    def all(self, section: str) -> list[Json]:
+        return list(self.by_id(section).values())
+
+    def by_id(self, section: str, ids: Sequence[str] | None = None) -> dict[str, Json]:
+        """In document order. Ids that do not exist are left out."""
+        query = sa.select(items.c.position, items.c.id, items.c.body).where(self._in(section))
+        queries = [query] if ids is None else [query.where(items.c.id.in_(batch)) for batch in batches(ids)]
+        rows = [row for each in queries for row in self.transaction.execute(each)]
+        return {name: body for _, name, body in sorted(rows, key=itemgetter(0))}
+
+    def lookup(self, section: str, name: str) -> Json | None:
+        return self.transaction.scalar(sa.select(items.c.body).where(self._in(section), items.c.id == name))
+
+    def item(self, section: str, name: str) -> Json:
+        if (body := self.lookup(section, name)) is None:
+            raise NotFoundError(f"{SECTIONS[section]} {name!r} does not exist in network {self.id!r}")
+        return body
+
+    def mentioning(self, section: str, name: str) -> dict[str, Json]:
+        """At least the items that name this id."""
+        query = sa.select(items.c.id, items.c.body).where(self._in(section), mentions(items.c.body, name))
+        return {found: body for found, body in self.transaction.execute(query.order_by(items.c.position))}
+
+    def page(self, section: str, cursor: int, limit: int) -> Page[Json]:
+        query = sa.select(items.c.position, items.c.body).where(self._in(section), items.c.position >= cursor)
+        rows = self.transaction.execute(query.order_by(items.c.position).limit(limit + 1)).all()
+        following = str(rows[limit].position) if len(rows) > limit else None
+        return Page(items=[row.body for row in rows[:limit]], total=self.count(section), next=following)
+
+    def count(self, section: str) -> int:
+        return self.transaction.execute(sa.select(sa.func.count()).where(self._in(section))).scalar_one()
+
+    def entries(self) -> list[Json]:
+        """The interference map, in the order entered."""
+        numbered = (pair for group in self.all("interference") for pair in group["entries"])
+        return [entry for _, entry in sorted(numbered, key=itemgetter(0))]
+
+    def touched_since(self, revision: int) -> Touched | None:
+        """None if the whole document has to be read."""
+        later = (changes.c.network == self.key) & (changes.c.revision > revision)
+        found = self.transaction.scalars(sa.select(changes.c.touched).where(later)).all()
+        if len(found) < self.revision - revision or None in found:
+            return None
+        return {section: list({name for each in found for name in each.get(section, ())}) for section in SECTIONS}
+
+    def replace(self, document: Json) -> None:
+        self.head = {field: [] if field in SECTIONS else value for field, value in document.items()}
+        self._touched = None
+        self.transaction.execute(items.delete().where(items.c.network == self.key))
+        for section in ("nodes", "links", "flows"):
+            self.put(section, {item["id"]: item for item in document.get(section, ())})
+        self.add_entries(document.get("interference", ()), {})
+
+    def put(self, section: str, bodies: Mapping[str, Json]) -> None:
+        """New items go to the end; the others keep their place."""
+        rows = [
+            {"network": self.key, "section": section, "id": name, "position": self._position(), "body": body}
+            for name, body in bodies.items()
+        ]
+        upsert(self.transaction, items, rows, keep=["position"])
+        self._touch(section, bodies)
+
+    def remove(self, section: str, ids: Sequence[str]) -> None:
+        for batch in batches(ids):
+            self.transaction.execute(items.delete().where(self._in(section), items.c.id.in_(batch)))
+        self._touch(section, ids)
+
+    def add_entries(self, entries: Iterable[Json], kept: Mapping[str, list[Any]]) -> None:
+        """Rewrite the victims named in either argument: their `kept` numbered entries, then the new ones."""
+        groups = defaultdict(list, kept)
+        for entry in entries:
+            groups[entry["victim"]].append((self._position(), entry))
+        self.put("interference", {victim: {"entries": group} for victim, group in groups.items() if group})
+        self.remove("interference", [victim for victim, group in groups.items() if not group])
+
+    def finish(self) -> None:
+        """Make what was changed one revision."""
+        self.revision += 1
+        self._update(revision=self.revision, head=self.head, next_position=self._next_position)
+        self.transaction.execute(
+            changes.insert(), {"network": self.key, "revision": self.revision, "touched": self._touched}
+        )
+        if self.revision % 100 == 0:
+            old = (changes.c.network == self.key) & (changes.c.revision <= self.revision - CHANGES_KEPT)
+            self.transaction.execute(changes.delete().where(old))
+
+    def ask_recompute(self) -> None:
+        self.recomputes_asked += 1
+        self._update(recomputes_asked=self.recomputes_asked)
+
+    def delete(self) -> None:
+        self.transaction.execute(networks.delete().where(networks.c.key == self.key))
+
+    def _update(self, **values: Any) -> None:
+        self.transaction.execute(networks.update().where(networks.c.key == self.key), values)
+
+    def _in(self, section: str) -> sa.ColumnElement[bool]:
+        return (items.c.network == self.key) & (items.c.section == section)
+
+    def _position(self) -> int:
+        self._next_position += 1
+        return self._next_position
+
+    def _touch(self, section: str, ids: Iterable[str]) -> None:
+        if self._touched is not None:
+            self._touched[section].extend(ids)
+
+
+def network_keys(transaction: Transaction) -> set[int]:
+    return set(transaction.scalars(sa.select(networks.c.key)))
+
+
+def list_networks(transaction: Transaction) -> list[NetworkInfo]:
+    query = sa.select(networks, route_tables.c.version).outerjoin(route_tables).order_by(networks.c.id)
+    return [
+        NetworkInfo(
+            id=row.id, name=row.head.get("name"), epoch=row.epoch, revision=row.revision, version=row.version or 0
+        )
+        for row in transaction.execute(query)
+    ]

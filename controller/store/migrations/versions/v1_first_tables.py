@@ -1,0 +1,85 @@
+"""The first tables."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "1"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "networks",
+        sa.Column("key", sa.Integer(), nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("epoch", sa.Text(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("head", sa.JSON(), nullable=False),
+        sa.Column("next_position", sa.BigInteger(), nullable=False),
+        sa.Column("recomputes_asked", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("key"),
+        sa.UniqueConstraint("id"),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "changes",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("touched", sa.JSON(none_as_null=True), nullable=True),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "revision"),
+    )
+    op.create_table(
+        "items",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("section", sa.Text(), nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("position", sa.BigInteger(), nullable=False),
+        sa.Column("body", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "section", "id"),
+    )
+    op.create_index("items_in_order", "items", ["network", "section", "position"], unique=False)
+    op.create_table(
+        "news",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("node", sa.Text(), nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "node"),
+    )
+    op.create_table(
+        "route_tables",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.Column("recomputes_done", sa.BigInteger(), nullable=False),
+        sa.Column("algorithm", sa.Text(), nullable=False),
+        sa.Column("summary", sa.JSON(), nullable=False),
+        sa.Column("rates", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network"),
+    )
+    op.create_table(
+        "routes",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("flow", sa.Text(), nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("body", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "flow"),
+    )
+    op.create_index("routes_by_source", "routes", ["network", "source"], unique=False)
+    op.create_table(
+        "subscriptions",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("node", sa.Text(), nullable=False),
+        sa.Column("serial", sa.Text(), nullable=False),
+        sa.Column("url", sa.Text(), nullable=False),
+        sa.Column("secret", sa.Text(), nullable=False),
+        sa.Column("acked_version", sa.BigInteger(), nullable=True),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("last_error", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "node"),
+    )

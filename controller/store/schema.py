@@ -1,0 +1,90 @@
+"""The tables. A change here needs a migration; a test compares the two."""
+
+from typing import Any
+
+from sqlalchemy import JSON, BigInteger, Column, ForeignKey, Index, Integer, MetaData, Table, Text
+
+metadata = MetaData()
+
+
+def _network() -> Column[Any]:
+    return Column("network", Integer, ForeignKey("networks.key", ondelete="CASCADE"), primary_key=True)
+
+
+networks = Table(
+    "networks",
+    metadata,
+    Column("key", Integer, primary_key=True),  # never reused, so a network made anew inherits nothing
+    Column("id", Text, nullable=False, unique=True),
+    Column("epoch", Text, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("head", JSON, nullable=False),  # the document with its lists emptied
+    Column("next_position", BigInteger, nullable=False),
+    Column("recomputes_asked", BigInteger, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# A node, a link, a flow, or all the interference entries of one victim.
+items = Table(
+    "items",
+    metadata,
+    _network(),
+    Column("section", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("position", BigInteger, nullable=False),
+    Column("body", JSON, nullable=False),
+    Index("items_in_order", "network", "section", "position"),
+)
+
+# Which items the latest revisions touched, so that a copy in memory can catch up.
+changes = Table(
+    "changes",
+    metadata,
+    _network(),
+    Column("revision", BigInteger, primary_key=True),
+    Column("touched", JSON(none_as_null=True)),  # ids by section; null for the whole document
+)
+
+route_tables = Table(
+    "route_tables",
+    metadata,
+    _network(),
+    Column("version", BigInteger, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("recomputes_done", BigInteger, nullable=False),
+    Column("algorithm", Text, nullable=False),
+    Column("summary", JSON, nullable=False),
+    Column("rates", JSON, nullable=False),  # one value, because any change can alter every rate
+)
+
+routes = Table(
+    "routes",
+    metadata,
+    _network(),
+    Column("flow", Text, primary_key=True),
+    Column("source", Text, nullable=False),
+    Column("body", JSON, nullable=False),
+    Index("routes_by_source", "network", "source"),
+)
+
+# The version at which each node's paths last changed: what the node must hear.
+news = Table(
+    "news",
+    metadata,
+    _network(),
+    Column("node", Text, primary_key=True),
+    Column("version", BigInteger, nullable=False),
+)
+
+subscriptions = Table(
+    "subscriptions",
+    metadata,
+    _network(),
+    Column("node", Text, primary_key=True),
+    Column("serial", Text, nullable=False),  # new with each PUT, so a late answer to an old one counts for nothing
+    Column("url", Text, nullable=False),
+    Column("secret", Text, nullable=False),
+    Column("acked_version", BigInteger),
+    Column("failures", Integer, nullable=False),
+    Column("last_error", Text),
+)
