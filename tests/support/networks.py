@@ -1,0 +1,57 @@
+"""Small network documents, as plain dicts."""
+
+import random
+
+
+def cable(id, source, target, mbps=100, **fields):
+    return {"id": id, "source": source, "target": target, "capacity_mbps": mbps, **fields}
+
+
+def radio(id, source, target, **fields):
+    figures = {"bandwidth_mhz": 56, "signal_dbm": -50, "noise_dbm": -90}
+    return {"id": id, "source": source, "target": target, **figures, **fields}
+
+
+def flow(id, source, destination, **fields):
+    return {"id": id, "source": source, "destination": destination, **fields}
+
+
+def network(links, flows=(), interference=(), **settings):
+    names = dict.fromkeys(link[end] for link in links for end in ("source", "target"))
+    document = {"nodes": [{"id": name} for name in names], "links": list(links), "flows": list(flows)}
+    if interference:
+        document["interference"] = list(interference)
+    return document | {"settings": settings} if settings else document
+
+
+def diamond(**settings):
+    links = [cable("ab", "a", "b"), cable("bd", "b", "d"), cable("ac", "a", "c", 50), cable("cd", "c", "d", 50)]
+    return network(links, [flow("ad", "a", "d"), flow("cd", "c", "d")], **settings)
+
+
+def random_network(seed, nodes=7, links=12, flows=5, **settings):
+    """Every kind of link and interference entry, with parallel links, and sometimes in pieces."""
+    rng = random.Random(seed)
+    names = [f"n{index}" for index in range(nodes)]
+    made = [_random_link(rng, f"l{index}", *rng.sample(names, 2)) for index in range(links)]
+    entries = []
+    for _ in range(2 * links):
+        victim, aggressor = rng.choice(made), rng.choice(made)
+        entry = {"victim": victim["id"], "aggressor": aggressor["id"], "power_dbm": rng.uniform(-95, -55)}
+        if rng.random() < 0.3:
+            entry |= {"victim_at": victim["target"], "aggressor_from": aggressor["source"]}
+        entries.append(entry)
+    wishes = [flow(f"f{i}", *rng.sample(names, 2), demand_mbps=rng.choice([1, 1, 5, 20])) for i in range(flows)]
+    settings = {"rate_model": rng.choice(["shared", "paper"]), "hop_penalty": rng.choice([0, 0.02, 0.2])} | settings
+    return network(made, wishes, entries, **settings) | {"nodes": [{"id": name} for name in names]}
+
+
+def _random_link(rng, *names):
+    if rng.random() < 0.25:
+        link = cable(*names, rng.uniform(20, 900))
+    else:
+        link = radio(*names, bandwidth_mhz=rng.uniform(5, 112), signal_dbm=rng.uniform(-75, -45))
+    link["duplex"] = rng.choice(["full", "full", "half", "half", "simplex"])
+    if link["duplex"] == "full" and rng.random() < 0.3:
+        link["reverse"] = {"capacity_mbps": rng.uniform(20, 900)} if "capacity_mbps" in link else {"signal_dbm": -70}
+    return link | {"state": "down"} if rng.random() < 0.08 else link

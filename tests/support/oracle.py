@@ -1,0 +1,98 @@
+"""The rate model in plain Python, sharing no code with the product.
+
+A hop is (sender, link id, receiver), and a path is a tuple of hops.
+"""
+
+import math
+from collections import Counter, defaultdict
+from itertools import product
+
+
+def hops_of(route):
+    return tuple(zip(route.path, route.links, route.path[1:], strict=False))
+
+
+class Oracle:
+    def __init__(self, document):
+        settings = document.get("settings", {})
+        self.paper = settings.get("rate_model") == "paper"
+        self.nodes = {node["id"]: node for node in document["nodes"]}
+        self.links = {link["id"]: link for link in document["links"]}
+        defaults = {"demand_mbps": 1, "hop_penalty": settings.get("hop_penalty", 0.02)}
+        self.flows = {flow["id"]: defaults | flow for flow in document.get("flows", [])}
+        self.hops = [hop for link in self.links for hop in self._ways(link) if "down" not in self.states(hop)]
+        self.heard = defaultdict(dict)
+        for entry in document.get("interference", []):
+            for victim, aggressor in product(self._ways(entry["victim"]), self._ways(entry["aggressor"])):
+                if entry.get("victim_at") in (None, victim[2]) and entry.get("aggressor_from") in (None, aggressor[0]):
+                    heard = self.heard[self.channel(victim)]
+                    power = 10 ** (entry["power_dbm"] / 10)
+                    heard[self.channel(aggressor)] = max(power, heard.get(self.channel(aggressor), 0))
+
+    def _ways(self, name):
+        link = self.links[name]
+        forward = (link["source"], name, link["target"])
+        return [forward] if link.get("duplex") == "simplex" else [forward, forward[::-1]]
+
+    def states(self, hop):
+        return {item.get("state") for item in (self.nodes[hop[0]], self.links[hop[1]], self.nodes[hop[2]])}
+
+    def channel(self, hop):
+        return (hop[1], None if self.links[hop[1]].get("duplex") == "half" else hop[0])
+
+    def figures(self, hop):
+        link = self.links[hop[1]]
+        return link | link.get("reverse", {}) if hop[0] == link["target"] else link
+
+    def interference(self, hop, paths):
+        users = Counter(self.channel(each) for path in paths for each in path)
+        heard = self.heard[self.channel(hop)].items()
+        if self.paper:
+            return sum(power * users[other] for other, power in heard)
+        return sum(power for other, power in heard if users[other] and other != self.channel(hop))
+
+    def capacity(self, hop, paths):
+        figures = self.figures(hop)
+        if "capacity_mbps" in figures:
+            return figures["capacity_mbps"]
+        noise = 10 ** (figures["noise_dbm"] / 10) + self.interference(hop, paths)
+        return figures["bandwidth_mhz"] * math.log2(1 + 10 ** (figures["signal_dbm"] / 10) / noise)
+
+    def share(self, flow, hop, others, own=()):
+        """The flow's rate on one hop, beside the other flows' paths."""
+        if self.paper:
+            return self.capacity(hop, others.values())
+        sharers = [flow, *(name for name, path in others.items() if self.channel(hop) in map(self.channel, path))]
+        load = sum(self.flows[name]["demand_mbps"] for name in sharers)
+        return self.capacity(hop, [*others.values(), own]) * self.flows[flow]["demand_mbps"] / load
+
+    def rates(self, paths):
+        def rate(flow, path):
+            others = {name: other for name, other in paths.items() if name != flow}
+            return max(1e-6, min(self.share(flow, hop, others, path) for hop in path))
+
+        return {flow: rate(flow, path) for flow, path in paths.items() if path}
+
+    def utility(self, paths):
+        rates = self.rates(paths)
+        flows = [self.flows[name] for name in rates]
+        worth = (f["demand_mbps"] * (math.log(rates[f["id"]]) - f["hop_penalty"] * len(paths[f["id"]])) for f in flows)
+        return sum(worth) / sum(f["demand_mbps"] for f in flows) if flows else 0
+
+    def published_cost(self, flow, others):
+        """A function from the flow's path to its largest weight plus its hop term."""
+        offered = {hop: self.share(flow, hop, others) for hop in self.hops}
+        high, low = max(offered.values()), min(offered.values())
+        weight = {hop: (high - rate) / (high - low) if high > low else 0 for hop, rate in offered.items()}
+        return lambda path: max(weight[hop] for hop in path) + self.flows[flow]["hop_penalty"] * len(path)
+
+    def simple_paths(self, flow):
+        def extend(path, seen):
+            if seen[-1] == self.flows[flow]["destination"]:
+                yield path
+                return
+            for hop in self.hops:
+                if hop[0] == seen[-1] and hop[2] not in seen:
+                    yield from extend((*path, hop), (*seen, hop[2]))
+
+        return list(extend((), (self.flows[flow]["source"],)))
