@@ -24,7 +24,8 @@ class Server(uvicorn.Server):
         family, address = _resolve(host, port)
         if not ipaddress.ip_address(address[0]).is_loopback and not allow_unauthenticated:
             raise InputError(
-                f"--host {host} would let anyone who can reach it change routes; add --allow-unauthenticated if you mean that"
+                f"--host {host} would let anyone who can reach it change routes; "
+                "add --allow-unauthenticated if you mean that"
             )
         try:
             self._socket = socket.create_server(address, family=family, backlog=2048)

@@ -30,7 +30,9 @@ class Model:
             *self.topology.outward,
             *self.topology.inward,
             self._channels(),
-            *self.coupling,
+            self.coupling.victims_start,
+            self.coupling.victims,
+            self.coupling.power,
             self._flows(previous),
             self.paper,
         )

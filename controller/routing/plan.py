@@ -70,7 +70,7 @@ class Placement(NamedTuple):
 
     @staticmethod
     def from_json(fields: Json) -> "Placement":
-        return Placement(**fields | {"way": fields["way"] and Way(**fields["way"])})
+        return Placement(**fields)._replace(way=fields["way"] and Way(**fields["way"]))
 
 
 Plan = dict[str, Placement]  # by flow id

@@ -69,7 +69,7 @@ class Document:
         return {name: body for _, name, body in sorted(rows, key=itemgetter(0))}
 
     def lookup(self, section: str, name: str) -> Json | None:
-        return self.transaction.scalar(sa.select(items.c.body).where(self._in(section), items.c.id == name))
+        return self.by_id(section, [name]).get(name)
 
     def item(self, section: str, name: str) -> Json:
         if (body := self.lookup(section, name)) is None:
@@ -79,7 +79,7 @@ class Document:
     def mentioning(self, section: str, name: str) -> dict[str, Json]:
         """At least the items that name this id."""
         query = sa.select(items.c.id, items.c.body).where(self._in(section), mentions(items.c.body, name))
-        return {found: body for found, body in self.transaction.execute(query.order_by(items.c.position))}
+        return {row.id: row.body for row in self.transaction.execute(query.order_by(items.c.position))}
 
     def page(self, section: str, cursor: int, limit: int) -> Page[Json]:
         query = sa.select(items.c.position, items.c.body).where(self._in(section), items.c.position >= cursor)

@@ -26,7 +26,10 @@ def test_a_read_only_wheel_compiles_once_serves_and_routes(tmp_path):
         try:
             url = "http://" + server.stderr.readline().split("http://")[1].split()[0].strip('",}')
             assert "Compiling" in server.stderr.readline()
-            assert [httpx.get(f"{url}/{check}", timeout=60).status_code for check in ("healthz", "readyz")] == [200, 503]
+            assert [httpx.get(f"{url}/{check}", timeout=60).status_code for check in ("healthz", "readyz")] == [
+                200,
+                503,
+            ]
             eventually(lambda: httpx.get(f"{url}/readyz", timeout=60).is_success, timeout_s=300)
             assert httpx.put(f"{url}/v1/networks/n?wait=true", json=diamond(), timeout=60).json()["version"] == 1
         finally:

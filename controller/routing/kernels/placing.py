@@ -48,6 +48,6 @@ def find_path(net: Net, traffic: Traffic, search: Search, flow: int, method: int
 def place_flows(net: Net, traffic: Traffic, search: Search, flows: Ints, method: int) -> None:
     """Route flows that have no path, each seeing those before it."""
     for flow in flows:
-        length = find_path(net, traffic, search, np.int64(flow), method)
-        occupy(net, traffic, np.int64(flow), search.path[:length])
+        length = find_path(net, traffic, search, flow, method)
+        occupy(net, traffic, flow, search.path[:length])
         refresh(net, traffic)
