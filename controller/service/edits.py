@@ -7,7 +7,7 @@ from typing import Any
 
 from api_schemas import InputError, Link, Settings
 from api_schemas.faults import Fault, refuse
-from api_schemas.fields import Json, id_text
+from api_schemas.fields import Input, Json, id_text
 from api_schemas.references import ENDS, Lookup, item_faults, item_name
 from api_schemas.rest import InterferenceMap, Measurements
 from api_schemas.validation import validate
@@ -26,6 +26,14 @@ def merge_patch(target: Any, patch: Any, depth: int = 64) -> Any:
             merged.pop(field, None)
         else:
             merged[field] = merge_patch(merged.get(field), value, depth - 1)
+    return merged
+
+
+def _patched(model: type[Input], target: Json, patch: object) -> Any:
+    """A misspelt field stays in even when it is null, so that validation refuses it."""
+    merged = merge_patch(target, patch)
+    if isinstance(patch, dict):
+        merged |= {field: value for field, value in patch.items() if field not in model.model_fields}
     return merged
 
 
@@ -54,11 +62,11 @@ def put_item(document: Document, section: str, name: str, data: object) -> bool:
 
 
 def patch_item(document: Document, section: str, name: str, patch: object) -> None:
-    put_item(document, section, name, merge_patch(document.item(section, name), patch))
+    put_item(document, section, name, _patched(ITEM_MODELS[section], document.item(section, name), patch))
 
 
 def patch_settings(document: Document, patch: object) -> None:
-    merged = merge_patch(document.head.get("settings", {}), patch)
+    merged = _patched(Settings, document.head.get("settings", {}), patch)
     # Here null means "no schedule", as in the document, and not "back to the default".
     if isinstance(patch, dict) and patch.get("recompute_every_s", ...) is None:
         merged["recompute_every_s"] = None
