@@ -1,0 +1,1 @@
+"""Invented networks, and experiments on them."""
