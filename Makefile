@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo bench test lint
 
 demo: .venv/installed
 	$(BIN)/rro demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 
-from controller.api import health, items, networks, openapi, problems, routes, subscriptions
+from controller.api import analysis, health, items, networks, openapi, problems, routes, subscriptions
 from controller.api.paths import KeepSlashesEncoded
 from controller.service.mirror import ITEM_MODELS
 from controller.service.runtime import Runtime
@@ -29,6 +29,7 @@ def create_app(runtime: Runtime) -> FastAPI:
         networks.router,
         *map(items.router_for, ITEM_MODELS),
         routes.router,
+        analysis.router,
         subscriptions.router,
         health.router,
     ):

@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from api_schemas import InputError
-from controller.cli import demo, route, serve
+from controller.cli import compare, demo, explain, route, serve
 from controller.store.errors import UnavailableError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (route.route, serve.serve, demo.demo):
+for command in (route.route, compare.compare, explain.explain, serve.serve, demo.demo):
     app.command()(command)
 
 

@@ -1,0 +1,55 @@
+"""Answers about routes that change nothing: algorithms side by side, and why a flow takes its path."""
+
+from pydantic import BaseModel, Field
+
+from api_schemas.routes import Route, Summary, is_none
+
+
+class Contender(BaseModel):
+    algorithm: str
+    summary: Summary
+    demands_met: int = Field(description="How many flows get at least their demand.")
+
+
+class Comparison(BaseModel):
+    revision: int = Field(description="The revision of the network that was routed.")
+    algorithms: list[Contender]
+
+
+class Hop(BaseModel):
+    link: str
+    source: str
+    target: str
+    sinr_db: float | None = Field(description="Null without signal and noise figures.")
+    capacity_mbps: float
+    rate_mbps: float = Field(description="What the flow gets on this hop.")
+    sharers: list[str] = Field(description="The other flows on this channel.")
+
+
+class Interferer(BaseModel):
+    link: str
+    source: str
+    target: str
+    power_dbm: float = Field(description="What the bottleneck receives from this channel, in all.")
+    flows: list[str] = Field(description="The flows that make it send.")
+
+
+class Alternative(BaseModel):
+    """The fewest-hop path within the flow's limits, with all other flows left where they are."""
+
+    path: list[str]
+    links: list[str]
+    rate_mbps: float
+    bottleneck: str | None
+    utility: float = Field(description="Of the whole network, with the flow on this path.")
+
+
+class Explanation(BaseModel):
+    version: int
+    revision: int
+    route: Route
+    demand_mbps: float
+    utility: float = Field(description="Of the whole network.")
+    hops: list[Hop] = []
+    interferers: list[Interferer] = Field([], description="The strongest at the bottleneck, strongest first.")
+    fewest_hops: Alternative | None = Field(None, exclude_if=is_none)

@@ -1,0 +1,1 @@
+"""Speed and quality, measured. Every module here with a `run(options)` is a benchmark."""

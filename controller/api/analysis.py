@@ -1,0 +1,22 @@
+"""Questions about a network's routes, which change nothing."""
+
+from fastapi import APIRouter, Response
+
+from api_schemas.analysis import Comparison, Explanation
+from controller.api.exchange import Running, answer
+from controller.api.paths import NETWORK, PathId
+from controller.service import analysis
+
+router = APIRouter(prefix=NETWORK, tags=["routes"])
+
+
+@router.post("/compare", response_model=Comparison)
+async def compare_algorithms(runtime: Running, network: PathId) -> Response:
+    """Route all flows afresh with every algorithm. Nothing is stored or sent."""
+    return answer(await analysis.compare(runtime, network))
+
+
+@router.get("/flows/{id}/explain", response_model=Explanation)
+async def explain_flow(runtime: Running, network: PathId, id: PathId) -> Response:
+    """A flow's route in force, hop by hop, and what the fewest-hop path would give it."""
+    return answer(await analysis.explain(runtime, network, id))

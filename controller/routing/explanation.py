@@ -1,0 +1,99 @@
+"""Why one flow gets the rate that it does, and what the fewest-hop path would give it."""
+
+import math
+from collections import defaultdict
+
+from api_schemas import Route
+from api_schemas.analysis import Alternative, Explanation, Hop, Interferer
+from controller.routing.algorithms import repair
+from controller.routing.allocation import Allocation, allocated
+from controller.routing.comparison import with_algorithm
+from controller.routing.model import Model
+from controller.routing.plan import Placement, Plan
+from controller.routing.report import as_route, score, sinr_db
+
+INTERFERERS_SHOWN = 5
+
+
+def explain(model: Model, plan: Plan, flow: str, version: int = 1, revision: int = 1) -> Explanation:
+    wish = next(each for each in model.flows if each.id == flow)
+    scored = score(model, plan)
+    rate, bottleneck = scored.rates[flow]
+    placement = plan.get(flow)
+    if placement is None or (placement.way and bottleneck is None):  # the network is newer than the plan
+        placement = Placement(wish.source, wish.destination, None, reason="its path is still being computed")
+    route = as_route(flow, placement, rate, bottleneck)
+    answer = Explanation(
+        version=version, revision=revision, route=route, demand_mbps=wish.demand_mbps, utility=scored.summary.utility
+    )
+    if placement.way:
+        others = {name: other for name, other in plan.items() if name != flow}
+        # Under `paper` a flow never disturbs itself, and so meets the network as it is without it.
+        seen = allocated(model, others if model.paper else plan, lambda allocation: _Surroundings(allocation, flow))
+        channels = placement.way.channels(model.topology).tolist()
+        answer.hops = [seen.hop(route, index, channel, wish.demand_mbps) for index, channel in enumerate(channels)]
+        answer.interferers = seen.interferers(channels[route.links.index(bottleneck or "")])
+        answer.fewest_hops = _fewest_hops(model, others, flow, placement)
+    return answer
+
+
+class _Surroundings:
+    """The traffic as one flow meets it."""
+
+    def __init__(self, allocation: Allocation, flow: str) -> None:
+        self.model, self.traffic, self.flow = allocation.model, allocation.traffic, flow
+        self.users: dict[int, list[str]] = defaultdict(list)
+        for user, path in zip(self.model.flows, allocation.paths(), strict=True):
+            for channel in path.tolist():
+                self.users[channel].append(user.id)
+
+    def heard(self, victim: int) -> dict[int, float]:
+        """Milliwatts, by sending channel."""
+        aggressors, powers = self.model.coupling.aggressors(victim)
+        return {
+            channel: power * (len(self.users[channel]) if self.model.paper else 1)
+            for channel, power in zip(aggressors.tolist(), powers.tolist(), strict=True)
+            if self.users[channel]
+        }
+
+    def hop(self, route: Route, index: int, channel: int, demand: float) -> Hop:
+        interference = sum(self.heard(channel).values(), 0.0)
+        capacity = float(self.traffic.capacity[channel])
+        return Hop(
+            link=route.links[index],
+            source=route.path[index],
+            target=route.path[index + 1],
+            sinr_db=sinr_db(self.model, channel, interference),
+            capacity_mbps=capacity,
+            rate_mbps=capacity if self.model.paper else demand / self.traffic.busy[channel],
+            sharers=[user for user in self.users[channel] if user != self.flow],
+        )
+
+    def interferers(self, victim: int) -> list[Interferer]:
+        topology = self.model.topology
+        strongest = sorted(self.heard(victim).items(), key=lambda entry: -entry[1])[:INTERFERERS_SHOWN]
+        return [
+            Interferer(
+                link=topology.link_id_of[channel],
+                source=topology.node_ids[topology.sources[channel]],
+                target=topology.node_ids[topology.targets[channel]],
+                power_dbm=10 * math.log10(power),
+                flows=self.users[channel],
+            )
+            for channel, power in strongest
+        ]
+
+
+def _fewest_hops(model: Model, others: Plan, flow: str, current: Placement) -> Alternative:
+    moved = repair(with_algorithm(model, "ospf"), others).plan[flow]
+    if not moved.way or (current.way and len(current.way.links) <= len(moved.way.links)):
+        moved = current  # nothing shorter was found
+    scored = score(model, others | {flow: moved})
+    route = as_route(flow, moved, *scored.rates[flow])
+    return Alternative(
+        path=route.path,
+        links=route.links,
+        rate_mbps=route.rate_mbps,
+        bottleneck=route.bottleneck,
+        utility=scored.summary.utility,
+    )
