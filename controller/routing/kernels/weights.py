@@ -6,14 +6,19 @@ from controller.routing.jit import inner, kernel
 from controller.routing.kernels.arrays import Floats, Traffic
 from controller.routing.kernels.traffic import offered_rate
 
+BITS_OF_INFINITY = 0x7FF0000000000000
+
 
 @kernel
 def published_weights(traffic: Traffic, demand: float, weight: Floats) -> None:
     """(Rmax - R) / (Rmax - Rmin) over the usable channels, and infinity on the others."""
-    highest, lowest = 0.0, np.inf
+    # Positive floats order as their bits do, and the compiler vectorises the extremes of integers only.
+    top, bottom = 0, BITS_OF_INFINITY
     for channel in range(len(weight)):
         weight[channel] = rate = offered_rate(traffic, channel, demand)
-        highest, lowest = max(highest, rate), min(lowest, rate if rate > 0 else np.inf)
+        bits = int(np.float64(rate).view(np.int64))
+        top, bottom = max(top, bits), min(bottom, bits if bits > 0 else BITS_OF_INFINITY)
+    highest, lowest = np.int64(top).view(np.float64), np.int64(bottom).view(np.float64)
     # Equal rates can differ by rounding, and must not be stretched to a weight of 1.
     scale = 1 / (highest - lowest) if highest - lowest > 1e-12 * highest else 0.0
     for channel in range(len(weight)):
