@@ -8,9 +8,11 @@ from typing_extensions import TypedDict
 from api_schemas.faults import field_error
 from api_schemas.fields import STRICT, Dbm, Id, Input, Labels, Penalty, Positive, Text
 
-Algorithm = Literal["rro", "rro-paper", "ospf"]
+Algorithm = Literal["rro", "rro-paper", "ospf", "ima", "rga"]
 RateModel = Literal["shared", "paper"]
-State = Literal["up", "down"]
+State = Literal["up", "down", "drained"]
+Protection = Literal["link", "node"]
+Milliseconds = Annotated[float, Field(ge=0, le=1e12)]
 RADIO_FIGURES = ("bandwidth_mhz", "signal_dbm", "noise_dbm")
 
 
@@ -18,6 +20,7 @@ class Settings(Input):
     algorithm: Algorithm = "rro"
     rate_model: RateModel = "shared"
     hop_penalty: Penalty = 0.02
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     recompute_every_s: Annotated[float, Field(gt=0, le=1e9)] | None = 300
     labels: Labels | None = None
 
@@ -54,6 +57,7 @@ class Link(Figures):
     target: Id
     duplex: Literal["full", "half", "simplex"] = "full"
     reverse: Figures | None = None
+    latency_ms: Milliseconds | None = None
     state: State = "up"
     labels: Labels | None = None
 
@@ -98,6 +102,13 @@ class Flow(Input):
     destination: Id
     demand_mbps: Positive = 1.0
     hop_penalty: Penalty | None = None
+    max_hops: Annotated[int, Field(ge=1, le=10**9)] | None = None
+    max_latency_ms: Milliseconds | None = None
+    avoid_nodes: list[Id] | None = None
+    avoid_links: list[Id] | None = None
+    via: Annotated[list[Id], Field(max_length=64)] | None = None
+    pinned: list[Id] | None = None
+    protect: Protection | None = None
     labels: Labels | None = None
 
     @model_validator(mode="after")

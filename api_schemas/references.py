@@ -16,7 +16,14 @@ SECTIONS = {"nodes": "node", "links": "link", "flows": "flow", "interference": "
 REFERENCES: dict[str, dict[str, str]] = {
     "nodes": {},
     "links": {"source": "nodes", "target": "nodes"},
-    "flows": {"source": "nodes", "destination": "nodes"},
+    "flows": {
+        "source": "nodes",
+        "destination": "nodes",
+        "via": "nodes",
+        "avoid_nodes": "nodes",
+        "avoid_links": "links",
+        "pinned": "links",
+    },
     "interference": {"victim": "links", "aggressor": "links"},
 }
 

@@ -3,11 +3,21 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, SerializerFunctionWrapHandler, model_serializer
+
+from api_schemas.network import Protection
 
 
 def is_none(value: object) -> bool:
     return value is None
+
+
+class Backup(BaseModel):
+    """A second path, which carries no load until it is used."""
+
+    path: list[str]
+    links: list[str]
+    protection: Protection = Field(description="`link`: shares no link with the primary. `node`: nor a node between.")
 
 
 class Route(BaseModel):
@@ -20,6 +30,15 @@ class Route(BaseModel):
     rate_mbps: float
     bottleneck: str | None = Field(description="The link that limits the rate.")
     reason: str | None = Field(None, exclude_if=is_none, description="Why there is no path.")
+    backup: Backup | None = Field(None, description="Only for a protected flow; null if it has none.")
+
+    # A return type would replace the route's fields in the OpenAPI schema.
+    @model_serializer(mode="wrap")
+    def _without_unasked_backup(self, serialize: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]  # noqa: ANN202
+        fields = serialize(self)
+        if "backup" not in self.model_fields_set:
+            fields.pop("backup", None)
+        return fields
 
 
 class Summary(BaseModel):

@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 from api_schemas import Flow, Link, Network, Node
 from controller.routing.allocation import Allocation, allocated
+from controller.routing.backups import add_backups
+from controller.routing.keeping import worth_keeping
 from controller.routing.kernels import arrays
 from controller.routing.kernels.placing import place_flows
 from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan, Way
+from controller.routing.reasons import why_unroutable
 from controller.routing.report import channel_weights, score
+from controller.routing.rga import place_at_random
 
-METHODS = {"rro": arrays.RRO, "rro-paper": arrays.RRO_PAPER, "ospf": arrays.OSPF}
+METHODS = {"rro": arrays.RRO, "rro-paper": arrays.RRO_PAPER, "ospf": arrays.OSPF, "ima": arrays.IMA}
 FLOWS_PER_CALL = 256  # between calls, Python can answer Ctrl-C
 
 
@@ -31,33 +35,40 @@ def repair(model: Model, plan: Plan) -> Outcome:
 
     def place(allocation: Allocation) -> Outcome:
         flows = allocation.unplaced()
-        for first in range(0, len(flows), FLOWS_PER_CALL):
-            batch = flows[first : first + FLOWS_PER_CALL]
-            place_flows(model.net, allocation.traffic, allocation.search, batch, METHODS[model.settings.algorithm])
-        compute_ms = 1000 * (perf_counter() - started)
-        return Outcome(_plan(allocation), compute_ms)
+        if model.settings.algorithm == "rga":
+            place_at_random(allocation, flows)
+        else:
+            method = METHODS[model.settings.algorithm]
+            for first in range(0, len(flows), FLOWS_PER_CALL):
+                place_flows(
+                    model.net, allocation.traffic, allocation.search, flows[first : first + FLOWS_PER_CALL], method
+                )
+        placing_s = perf_counter() - started
+        finished, backups_s = _timed_plan(allocation)
+        return Outcome(finished, 1000 * (placing_s + backups_s))
 
-    return allocated(model, plan, place)
+    return allocated(model, worth_keeping(model, plan), place)
 
 
 def _plan(allocation: Allocation) -> Plan:
+    """Name the allocation's paths, and add backups and reasons."""
+    return _timed_plan(allocation)[0]
+
+
+def _timed_plan(allocation: Allocation) -> tuple[Plan, float]:
+    """Also the seconds that the backups took: they are routing, and naming paths is not."""
     model, plan = allocation.model, {}
-    for flow, path in zip(model.flows, allocation.paths(), strict=True):
+    for index, (flow, path) in enumerate(zip(model.flows, allocation.paths(), strict=True)):
         if not len(path):
-            plan[flow.id] = Placement(flow.source, flow.destination, None, _why_unroutable(model, flow))
+            plan[flow.id] = Placement(flow.source, flow.destination, None, why_unroutable(allocation, index))
         elif path.tobytes() == allocation.starting_path(flow).tobytes():
             plan[flow.id] = allocation.start[flow.id]
         else:
             way = Way.along(model.topology, model.topology.node_index[flow.source], path)
             plan[flow.id] = Placement(flow.source, flow.destination, way)
-    return plan
-
-
-def _why_unroutable(model: Model, flow: Flow) -> str:
-    for role, node in (("source", flow.source), ("destination", flow.destination)):
-        if model.network.nodes[model.topology.node_index[node]].state == "down":
-            return f"its {role} {node!r} is down"
-    return f"no path leads from {flow.source!r} to {flow.destination!r} over links and nodes that are up"
+    started = perf_counter()
+    add_backups(allocation, plan)
+    return plan, perf_counter() - started
 
 
 @cache
@@ -67,9 +78,13 @@ def warm_up() -> None:
         Network(
             nodes=[Node(id="a"), Node(id="b")],
             links=[Link(id="ab", source="a", target="b", capacity_mbps=1)],
-            flows=[Flow(id="ab", source="a", destination="b")],
+            flows=[
+                Flow(id="ab", source="a", destination="b", protect="link"),
+                Flow(id="ba", source="b", destination="a", avoid_links=["ab"]),
+            ],
         )
     )
     plan = route_all(model).plan
+    allocated(model, {}, lambda allocation: place_at_random(allocation, allocation.unplaced()))
     score(model, plan)
     channel_weights(model, plan)

@@ -1,13 +1,19 @@
 """A network document as arrays."""
 
+from functools import cached_property
+
 import numpy as np
 
 from api_schemas import Link, Network
 from api_schemas.network import Figures
 from controller.routing.coupling import Coupling, couple
-from controller.routing.kernels.arrays import CHANNEL, DOWN, FLOW, UP, Net, Records
+from controller.routing.kernels.arrays import CHANNEL, DOWN, DRAINED, UP, Floats, Net, Records
 from controller.routing.kernels.maths import milliwatts
+from controller.routing.latency import link_latencies
+from controller.routing.limits import Wishes, wishes_of
 from controller.routing.topology import Topology
+
+STATES = {"up": UP, "drained": DRAINED, "down": DOWN}
 
 
 class Model:
@@ -26,16 +32,30 @@ class Model:
         self.topology: Topology = previous.topology if previous else Topology(network.nodes, network.links)
         self.coupling: Coupling = self._coupling(previous)
         self._figures: Records = self._link_figures(previous)
+        self._node_states = np.array([STATES[node.state] for node in network.nodes], np.int32)
+        channels = self._channels()
+        self.wishes: Wishes = self._wishes(previous)
+        if self.wishes.timed:
+            channels["latency"] = self.latency_ms[channels["link"]]
+        # Models of one era differ in nothing that could open a way which an earlier one lacked.
+        self.era: object = previous.era if previous and not _opens(channels, previous.net.channels) else object()
         self.net: Net = Net(
             *self.topology.outward,
             *self.topology.inward,
-            self._channels(),
+            channels,
             self.coupling.victims_start,
             self.coupling.victims,
             self.coupling.power,
-            self._flows(previous),
+            self.wishes.records,
             self.paper,
+            self.wishes.listed,
+            bool((channels["state"] == DRAINED).any()),
         )
+
+    @cached_property
+    def latency_ms(self) -> Floats:
+        """By link; infinite where unknown."""
+        return link_latencies(self.network, self.topology)
 
     def link_of(self, channel: int) -> Link:
         return self.network.links[self.topology.link_of[channel]]
@@ -52,7 +72,7 @@ class Model:
             if previous is None or link is not previous.network.links[index]:
                 for offset, way in enumerate([link, link.backward()] if link.duplex == "full" else [link]):
                     channels.append(self.topology.first_channel[index] + offset)
-                    rows.append((*_numbers(way), DOWN if link.state == "down" else UP))
+                    rows.append((*_numbers(way), STATES[link.state]))
         fixed, bandwidth, signal, noise, heard, state = np.array(rows, np.float64).reshape(-1, 6).T
         figures["fixed"][channels], figures["bandwidth"][channels] = fixed, bandwidth
         figures["signal"][channels], figures["noise"][channels] = milliwatts(np.array([signal, noise])) * heard
@@ -62,24 +82,26 @@ class Model:
     def _channels(self) -> Records:
         channels = self._figures.copy()
         channels["source"], channels["target"] = sources, targets = self.topology.sources, self.topology.targets
-        down = np.array([node.state == "down" for node in self.network.nodes], np.bool_)
-        channels["state"][down[sources] | down[targets]] = DOWN
+        states = np.array([channels["state"], self._node_states[sources], self._node_states[targets]])
+        channels["state"], channels["drains"] = states.max(axis=0), (states == DRAINED).sum(axis=0)
+        channels["link"] = self.topology.link_numbers
         return channels
 
-    def _flows(self, previous: "Model | None") -> Records:
-        if previous and previous.flows is self.flows and previous.settings is self.settings:
-            return previous.net.flows
-        index = self.topology.node_index
-        rows = [
-            (
-                flow.demand_mbps,
-                self.settings.hop_penalty if flow.hop_penalty is None else flow.hop_penalty,
-                index[flow.source],
-                index[flow.destination],
-            )
-            for flow in self.flows
-        ]
-        return np.array(rows, FLOW)
+    def _wishes(self, previous: "Model | None") -> Wishes:
+        drained = self._node_states == DRAINED
+        if (
+            previous
+            and previous.flows is self.flows
+            and previous.settings is self.settings
+            and np.array_equal(drained, previous._node_states == DRAINED)
+            and (not previous.wishes.timed or np.array_equal(self.latency_ms, previous.latency_ms))
+        ):
+            return previous.wishes
+        return wishes_of(self.network, self.topology, drained, lambda: self.latency_ms)
+
+
+def _opens(new: Records, old: Records) -> bool:
+    return any((new[field] < old[field]).any() for field in ("state", "drains", "latency"))
 
 
 def _numbers(way: Figures) -> tuple[float, float, float, float, bool]:

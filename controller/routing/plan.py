@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from api_schemas.fields import Json
+from api_schemas.network import Protection
 from controller.routing.kernels.arrays import Ints
 from controller.routing.topology import Topology
 
@@ -15,11 +16,12 @@ NO_CHANNELS: Ints = np.empty(0, np.int32)
 class Way:
     """A path. It remembers its channels in the last topology that asked."""
 
-    __slots__ = ("_numbered", "links", "nodes")
+    __slots__ = ("_numbered", "links", "nodes", "settled")
 
     def __init__(self, nodes: Sequence[str], links: Sequence[str]) -> None:
         self.nodes, self.links = tuple(nodes), tuple(links)
         self._numbered: tuple[Topology | None, Ints] = None, NO_CHANNELS
+        self.settled: object = None  # under what conditions a search for better protection is known to be futile
 
     @staticmethod
     def along(topology: Topology, source: int, channels: Ints) -> "Way":
@@ -58,19 +60,25 @@ class Placement(NamedTuple):
     destination: str
     way: Way | None
     reason: str | None = None
+    protected: bool = False  # whether the flow asks for a backup
+    backup: Way | None = None
+    protection: Protection | None = None  # what the backup achieves
 
     def same_paths(self, other: "Placement") -> bool:
         return self is other or self._replace(reason=other.reason) == other
 
     def ways(self) -> list[Way]:
-        return [self.way] if self.way else []
+        return [way for way in (self.way, self.backup) if way]
 
     def as_json(self) -> Json:
-        return self._asdict() | {"way": self.way and self.way.as_json()}
+        return self._asdict() | {
+            "way": self.way and self.way.as_json(),
+            "backup": self.backup and self.backup.as_json(),
+        }
 
     @staticmethod
     def from_json(fields: Json) -> "Placement":
-        return Placement(**fields)._replace(way=fields["way"] and Way(**fields["way"]))
+        return Placement(**fields | {name: Way(**fields[name]) for name in ("way", "backup") if fields.get(name)})
 
 
 Plan = dict[str, Placement]  # by flow id

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from api_schemas import Route, Summary
-from api_schemas.routes import ChannelWeight
+from api_schemas.routes import Backup, ChannelWeight
 from controller.routing.allocation import Allocation, allocated
 from controller.routing.kernels.weights import published_weights
 from controller.routing.model import Model
@@ -47,7 +47,7 @@ def score(model: Model, plan: Plan, compute_ms: float = 0) -> Score:
 
 def as_route(flow: str, placement: Placement, rate_mbps: float = 0, bottleneck: str | None = None) -> Route:
     way = placement.way
-    return Route(
+    route = Route(
         flow=flow,
         source=placement.source,
         destination=placement.destination,
@@ -58,6 +58,12 @@ def as_route(flow: str, placement: Placement, rate_mbps: float = 0, bottleneck: 
         bottleneck=bottleneck,
         reason=placement.reason,
     )
+    if placement.backup and placement.protection:
+        nodes, links = list(placement.backup.nodes), list(placement.backup.links)
+        route.backup = Backup(path=nodes, links=links, protection=placement.protection)
+    elif placement.protected:
+        route.backup = None  # set, and so listed as null
+    return route
 
 
 def as_routes(plan: Plan, scored: Score) -> list[Route]:

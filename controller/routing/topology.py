@@ -36,6 +36,7 @@ class Topology:
                 self._channel[link.target, link.id, link.source] = channel
                 arcs.append((target, source, channel))
         self.link_id_of = [self.link_ids[link] for link in self.link_of]
+        self.link_numbers = np.array(self.link_of, np.int32)
         self.sources, self.targets = np.array(self.ends, np.int32).reshape(-1, 2).T
         tails, heads, channels = np.array(arcs, np.int32).reshape(-1, 3).T
         self.outward = _adjacency(len(nodes), tails, heads, channels)

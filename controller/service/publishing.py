@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from controller.routing.algorithms import Outcome
+from controller.routing.keeping import with_steady_backups
 from controller.routing.plan import Plan
 from controller.routing.report import Score, score
 from controller.service.mirror import Snapshot
@@ -26,6 +27,7 @@ def moved_flows(old: Plan, new: Plan) -> list[str]:
 
 
 def prepare(before: Snapshot, outcome: Outcome, recomputes_done: int) -> Publication:
+    outcome = outcome._replace(plan=with_steady_backups(before.model, before.plan, outcome.plan))
     moved = moved_flows(before.plan, outcome.plan)
     sources = {plan[flow].source for plan in (before.plan, outcome.plan) for flow in moved if flow in plan}
     version = max(1, before.stamp.version + bool(moved))

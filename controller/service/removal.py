@@ -49,8 +49,11 @@ def _referrers(document: Document, section: str, name: str) -> Iterator[tuple[st
 
 def _remove(document: Document, section: str, name: str) -> None:
     document.remove(section, [name])
-    for user_section, user, _ in list(_referrers(document, section, name)):
-        _remove(document, user_section, user["id"])
+    for user_section, user, field in list(_referrers(document, section, name)):
+        if field not in ("avoid_nodes", "avoid_links"):
+            _remove(document, user_section, user["id"])
+        elif flow := document.lookup("flows", user["id"]):  # the cascade may have changed or removed it by now
+            document.put("flows", {user["id"]: flow | {field: [each for each in flow[field] if each != name]}})
     if section == "links":
         groups = document.mentioning("interference", name).items()
         kept = {victim: [pair for pair in group["entries"] if not _involves(pair, name)] for victim, group in groups}

@@ -2,6 +2,8 @@
 
 import random
 
+from tests.support.oracle import Oracle
+
 
 def cable(id, source, target, mbps=100, **fields):
     return {"id": id, "source": source, "target": target, "capacity_mbps": mbps, **fields}
@@ -55,3 +57,33 @@ def _random_link(rng, *names):
     if link["duplex"] == "full" and rng.random() < 0.3:
         link["reverse"] = {"capacity_mbps": rng.uniform(20, 900)} if "capacity_mbps" in link else {"signal_dbm": -70}
     return link | {"state": "down"} if rng.random() < 0.08 else link
+
+
+def constrained_network(seed, nodes=8, links=16, flows=6, **settings):
+    """A random network with latencies, drained items, and every mix of limits, pins and protection."""
+    document, rng = random_network(seed, nodes, links, flows, **settings), random.Random(-seed - 1)
+    names, link_ids = ([item["id"] for item in document[section]] for section in ("nodes", "links"))
+    for node in document["nodes"]:
+        if rng.random() < 0.8:
+            node |= {"lat": rng.uniform(40, 45), "lon": rng.uniform(0, 5)}
+    for link in document["links"]:
+        if rng.random() < 0.6:
+            link["latency_ms"] = rng.choice([0, 0.5, 1, 2, 3])
+    for item in document["nodes"] + document["links"]:
+        if seed % 2 and rng.random() < 0.12:
+            item["state"] = "drained"
+    for wish in document["flows"]:
+        options = {
+            "max_hops": rng.randint(1, 5),
+            "max_latency_ms": rng.choice([2, 4, 6]),
+            "avoid_nodes": rng.sample(names, 1),
+            "avoid_links": rng.sample(link_ids, 2),
+            "via": rng.sample(names, rng.choice([1, 1, 2, 3])),
+        }
+        wish |= {name: value for name, value in options.items() if rng.random() < 0.2}
+        if rng.random() < 0.5:
+            wish["protect"] = rng.choice(["link", "node"])
+        if rng.random() < 0.15:
+            paths = Oracle(document).simple_paths(wish["id"])
+            wish["pinned"] = [hop[1] for hop in rng.choice(paths)] if paths and seed % 5 else rng.sample(link_ids, 2)
+    return document

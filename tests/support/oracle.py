@@ -96,3 +96,46 @@ class Oracle:
                     yield from extend((*path, hop), (*seen, hop[2]))
 
         return list(extend((), (self.flows[flow]["source"],)))
+
+    def latency(self, hop):
+        one, other = self.nodes[hop[0]], self.nodes[hop[2]]
+        if "latency_ms" in self.links[hop[1]] or "lat" not in one or "lat" not in other:
+            return self.links[hop[1]].get("latency_ms", math.inf)
+        a, b, apart = map(math.radians, (one["lat"], other["lat"], one["lon"] - other["lon"]))
+        return (
+            6371.0088 * math.acos(math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b) * math.cos(apart)) / 299.792458
+        )
+
+    def allowed_paths(self, flow):
+        """The simple paths that keep the flow's limits, whatever its pin."""
+        wish = self.flows[flow]
+
+        def keeps(path):
+            nodes = [path[0][0], *(hop[2] for hop in path)]
+            return (
+                len(path) <= wish.get("max_hops", math.inf)
+                and sum(map(self.latency, path)) <= wish.get("max_latency_ms", math.inf) + 1e-9
+                and not set(nodes) & set(wish.get("avoid_nodes", ()))
+                and not {hop[1] for hop in path} & set(wish.get("avoid_links", ()))
+                and [node for node in nodes if node in wish.get("via", ())] == wish.get("via", [])
+            )
+
+        return list(filter(keeps, self.simple_paths(flow)))
+
+    def drains(self, path):
+        """A drained link counts once, and a drained node on the way twice: in and out."""
+        links = sum(self.links[hop[1]].get("state") == "drained" for hop in path)
+        return links + 2 * sum(self.nodes[hop[0]].get("state") == "drained" for hop in path[1:])
+
+    def absorbed(self, path, others):
+        radios = [hop for hop in path if "noise_dbm" in self.figures(hop)]
+        return sum(
+            self.interference(hop, others.values()) / 10 ** (self.figures(hop)["noise_dbm"] / 10) for hop in radios
+        )
+
+
+def disjointness(path, other):
+    """0 if the paths share a link, 1 if they share only nodes on the way, and else 2."""
+    if {hop[1] for hop in path} & {hop[1] for hop in other}:
+        return 0
+    return 1 if {hop[0] for hop in path[1:]} & {hop[0] for hop in other[1:]} else 2

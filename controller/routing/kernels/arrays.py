@@ -16,15 +16,68 @@ def record(**fields: str) -> np.dtype[Any]:
 
 ARC = record(node="i4", channel="i4")
 # `fixed` is 0 where the capacity follows from the radio figures, which are in milliwatts.
-CHANNEL = record(fixed="f8", bandwidth="f8", signal="f8", noise="f8", source="i4", target="i4", state="i4")
-UP, DOWN = 0, 2
-FLOW = record(demand="f8", hop_penalty="f8", source="i4", destination="i4")
+CHANNEL = record(
+    fixed="f8",
+    bandwidth="f8",
+    signal="f8",
+    noise="f8",
+    source="i4",
+    target="i4",
+    state="i4",
+    link="i4",
+    drains="i4",  # how many of the link and its two ends are drained
+    latency="f8",  # infinite where unknown; filled only if some flow limits it
+)
+UP, DRAINED, DOWN = range(3)
+UNPROTECTED, LINK, NODE = range(3)
+UNLIMITED_HOPS = 2**31 - 1
+FLOW = record(
+    demand="f8",
+    hop_penalty="f8",
+    max_latency="f8",
+    source="i4",
+    destination="i4",
+    max_hops="i4",  # 0 if the flow's limits contradict each other
+    protect="i4",
+    # Where its lists start and end in `Net.listed`. Via and avoided nodes are nodes; the others are channels.
+    via="i4",
+    via_end="i4",
+    avoid_nodes="i4",
+    avoid_nodes_end="i4",
+    avoid_links="i4",
+    avoid_links_end="i4",
+    pin="i4",
+    pin_end="i4",
+    plain="?",  # no limits, pin or protection
+    pinned="?",
+    source_drained="?",
+    destination_drained="?",
+)
+# A label of the search under limits. `rival` chains the settled labels of one node and stage.
+TRAIL = record(
+    weight="f8",
+    cost="f8",
+    latency="f8",
+    visited="i8",
+    hops="i4",
+    drains="i4",
+    stage="i4",
+    node="i4",
+    parent="i4",
+    channel="i4",
+    rival="i4",
+)
+# The least of each figure that lies between a node and the destination, and the last label settled there.
+BOUND = record(weight="f8", cost="f8", latency="f8", hops="i4", drains="i4", settled="i4", waiting="?")
+# What the searches under limits, and for a disjoint pair, note about a node.
+SITE = record(bit="i8", seen="i4", stage="i4", entry="i4", parent="i4", channel="i4")
+EFFORT = record(searches="i8", gave_up="?")
 SPAN = record(start="i4", length="i4", room="i4")
 TALLY = record(changed="i8", top="i8", work="i8")
 LABEL = record(weight="f8", cost="f8", node="i4", parent="i4", channel="i4")
 QUEUED = record(key="f8", label="i8")
 
-RRO, RRO_PAPER, OSPF = range(3)
+RRO, RRO_PAPER, OSPF, IMA = range(4)
 RATE_FLOOR = 1e-6
 
 
@@ -45,6 +98,8 @@ class Net(NamedTuple):
     power: Floats  # what each of those victims receives
     flows: Records
     paper: bool  # the rate model
+    listed: Ints  # the lists that flows name
+    drained: bool  # whether any channel is
 
 
 class Traffic(NamedTuple):
@@ -74,6 +129,12 @@ class Search(NamedTuple):
     labels: Records
     heap: Records
     path: Ints
+    allowed: Floats  # `weight`, kept while a search closes further channels
+    trails: Records
+    bounds: Records  # by stage (the count of via nodes passed) and node
+    sites: Records
+    spare: Ints  # room for three paths, and then a list of up to twice the channels
+    effort: Records  # one record
 
 
 def new_traffic(net: Net, room: int) -> Traffic:
@@ -105,4 +166,10 @@ def new_search(net: Net, room: int) -> Search:
         labels=np.empty(labels, LABEL),
         heap=np.empty(labels, QUEUED),
         path=np.empty(nodes, np.int32),
+        allowed=np.empty(channels),
+        trails=np.empty(labels, TRAIL),
+        bounds=np.empty(nodes * (1 + int((net.flows["via_end"] - net.flows["via"]).max(initial=0))), BOUND),
+        sites=np.empty(nodes, SITE),
+        spare=np.empty(3 * nodes + 2 * channels, np.int32),
+        effort=np.zeros(1, EFFORT),
     )

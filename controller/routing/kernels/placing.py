@@ -3,7 +3,10 @@
 import numpy as np
 
 from controller.routing.jit import inner, kernel
-from controller.routing.kernels.arrays import DOWN, OSPF, RRO, Ints, Net, Search, Traffic
+from controller.routing.kernels.arrays import DOWN, IMA, OSPF, RRO, Ints, Net, Search, Traffic
+from controller.routing.kernels.choosing import choose_path
+from controller.routing.kernels.closing import close_drained
+from controller.routing.kernels.costs import weigh
 from controller.routing.kernels.exact import exact_search, fewest_hops
 from controller.routing.kernels.labels import measure_distances
 from controller.routing.kernels.published import published_search
@@ -32,13 +35,17 @@ def load_paths(net: Net, traffic: Traffic, starts: Ints, channels: Ints) -> None
 
 
 @inner
-def find_path(net: Net, traffic: Traffic, search: Search, flow: int, method: int) -> int:
+def find_plain_path(net: Net, traffic: Traffic, search: Search, flow: int, method: int) -> int:
     wish = net.flows[flow]
     if method == OSPF:
         level_weights(traffic, search.weight)
+    else:
+        published_weights(traffic, wish.demand, search.weight)
+    if net.drained:
+        close_drained(net, search.weight, wish)
+    if method == OSPF:
         found = measure_distances(net, search, wish.source, wish.destination) < np.inf
         return fewest_hops(net, search, wish.source) if found else 0
-    published_weights(traffic, wish.demand, search.weight)
     if method == RRO:
         return exact_search(net, search, wish.source, wish.destination, wish.hop_penalty)
     return published_search(net, search, wish.source, wish.destination, wish.hop_penalty)
@@ -48,6 +55,10 @@ def find_path(net: Net, traffic: Traffic, search: Search, flow: int, method: int
 def place_flows(net: Net, traffic: Traffic, search: Search, flows: Ints, method: int) -> None:
     """Route flows that have no path, each seeing those before it."""
     for flow in flows:
-        length = find_path(net, traffic, search, flow, method)
+        quick = net.flows[flow].plain and method != IMA
+        length = find_plain_path(net, traffic, search, flow, method) if quick else 0
+        if not quick or (net.drained and not length):
+            weigh(net, traffic, search, np.int64(flow), method)
+            length = choose_path(net, search, np.int64(flow))
         occupy(net, traffic, flow, search.path[:length])
         refresh(net, traffic)

@@ -1,0 +1,145 @@
+"""Which of the paths and backups in force may stay, once the network has changed."""
+
+import numpy as np
+
+from api_schemas import Flow
+from api_schemas.network import Protection
+from controller.routing.allocation import Allocation, allocated
+from controller.routing.kernels.arrays import DOWN, DRAINED
+from controller.routing.limits import LEVELS, broken_limit
+from controller.routing.model import Model
+from controller.routing.plan import Placement, Plan, Way
+from controller.routing.questions import best_backup, drains, shortest_choice, shortest_within, wanted_level
+
+
+class Inspector:
+    """Judges paths by name, which for a few thousand is quicker than asking NumPy about each."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._down, self._drained = (
+            {model.topology.link_id_of[channel] for channel in np.flatnonzero(model.net.channels["state"] == state)}
+            for state in (DOWN, DRAINED)
+        )
+
+    def works(self, flow: Flow, way: Way) -> bool:
+        model = self.model
+        return (
+            (way.nodes[0], way.nodes[-1]) == (flow.source, flow.destination)
+            and self._down.isdisjoint(way.links)
+            and len(way.channels(model.topology)) > 0
+            and not broken_limit(flow, way, model.topology, lambda: model.latency_ms)
+        )
+
+    def is_drained(self, way: Way) -> bool:
+        """Whether a working path crosses anything drained but its own ends."""
+        if self._drained.isdisjoint(way.links):
+            return False
+        network, topology = self.model.network, self.model.topology
+        return any(network.links[topology.link_index[link]].state == "drained" for link in way.links) or any(
+            network.nodes[topology.node_index[node]].state == "drained" for node in way.nodes[1:-1]
+        )
+
+    def placed(self, flow: Flow, way: Way, candidates: list[Way]) -> Placement:
+        """The flow on a path, with the first of the candidates that can be its backup."""
+        for backup in candidates if flow.protect else ():
+            if (protection := protection_of(way, backup)) and self.works(flow, backup) and not self.is_drained(backup):
+                return Placement(flow.source, flow.destination, way, None, True, backup, protection)
+        return Placement(flow.source, flow.destination, way, None, bool(flow.protect))
+
+
+def protection_of(way: Way, backup: Way) -> Protection | None:
+    if not set(way.links).isdisjoint(backup.links):
+        return None
+    return "node" if set(way.nodes[1:-1]).isdisjoint(backup.nodes) else "link"
+
+
+def conditions(model: Model, number: int, placement: Placement) -> object:
+    """While these stay the same, no better protection can appear."""
+    return model.era, model.flows[number], placement.protection
+
+
+def may_improve(model: Model, number: int, placement: Placement) -> bool:
+    return (
+        placement.way is not None
+        and LEVELS[placement.protection] < LEVELS[model.flows[number].protect]
+        and placement.way.settled != conditions(model, number, placement)
+        and LEVELS[placement.protection] < wanted_level(model.net.flows[number])
+    )
+
+
+def worth_keeping(model: Model, plan: Plan) -> Plan:
+    """The plan without the paths that must move, and with flows on their backups where those take over.
+
+    A plain flow's broken path stays in: loading it into an allocation drops it at no cost.
+    """
+    if not plan:
+        return plan
+    kept, inspector, special = dict(plan), Inspector(model), set(model.wishes.special)
+    doubtful = []
+    for number, flow in enumerate(model.flows):
+        old = plan.get(flow.id)
+        if old is None or old.way is None or not (number in special or old.protected or model.net.drained):
+            continue
+        way = _working_way(inspector, number, old)
+        if way is None:
+            del kept[flow.id]
+            continue
+        new = inspector.placed(flow, way, [each for each in old.ways()[::-1] if each is not way])
+        kept[flow.id] = new = old if new == old else new
+        # A flow that has just fallen back on its backup stays there, even if that blocks a new pair.
+        movable = way is old.way and not flow.pinned
+        if (way is not model.wishes.pins.get(number) and inspector.is_drained(way)) or (
+            movable and may_improve(model, number, new)
+        ):
+            doubtful.append(number)
+
+    def movers(allocation: Allocation) -> list[int]:
+        return [number for number in doubtful if _can_do_better(allocation, number, kept[model.flows[number].id])]
+
+    for number in allocated(model, {}, movers) if doubtful else ():
+        del kept[model.flows[number].id]
+    return kept
+
+
+def with_steady_backups(model: Model, old: Plan, new: Plan) -> Plan:
+    """The new plan, with the old backup of each flow that stays on its path, where that is as good."""
+    inspector, steady = Inspector(model), {}
+    for number in model.wishes.special:
+        flow = model.flows[number]
+        before, after = old.get(flow.id), new[flow.id]
+        if before and before.backup and before.backup != after.backup and after.way and before.way == after.way:
+            placement = inspector.placed(flow, after.way, [before.backup])
+            if LEVELS[placement.protection] >= min(LEVELS[after.protection], LEVELS[flow.protect]):
+                steady[flow.id] = placement
+    return new | steady if steady else new
+
+
+def _working_way(inspector: Inspector, number: int, old: Placement) -> Way | None:
+    flow, wishes = inspector.model.flows[number], inspector.model.wishes
+    if number in wishes.contradictions:
+        return None
+    if pin := wishes.pins.get(number):
+        if inspector.works(flow, pin):
+            return pin
+        if not flow.protect:
+            return None
+    ways = [way for way in (old.ways() if flow.protect else old.ways()[:1]) if inspector.works(flow, way)]
+    return min(ways, key=inspector.is_drained, default=None)
+
+
+def _can_do_better(allocation: Allocation, number: int, placement: Placement) -> bool:
+    """Whether another path has fewer drains, or leaves room for better protection."""
+    model = allocation.model
+    path = placement.ways()[0].channels(model.topology)
+    if pin := model.wishes.pins.get(number):  # it is on a stand-in for its pin
+        return len(best_backup(allocation, number, pin.channels(model.topology))[1]) > 0
+    if drains(allocation, path):
+        other = shortest_within(allocation, number)
+        if len(other) and drains(allocation, other) < drains(allocation, path):
+            return True
+    level = best_backup(allocation, number, path, LEVELS[placement.protection])[0]
+    if level >= wanted_level(model.net.flows[number]):
+        return False
+    other = shortest_choice(allocation, number)
+    return len(other) > 0 and best_backup(allocation, number, other, level)[0] > level

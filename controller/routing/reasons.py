@@ -1,0 +1,53 @@
+"""Why a flow has no path."""
+
+import reprlib
+
+import numpy as np
+
+from api_schemas import Flow
+from controller.routing.allocation import Allocation
+from controller.routing.kernels.arrays import DOWN, UNLIMITED_HOPS, Records
+from controller.routing.limits import limits_of
+from controller.routing.questions import shortest_within
+
+
+def why_unroutable(allocation: Allocation, number: int) -> str:
+    model = allocation.model
+    flow = model.flows[number]
+    if number in model.wishes.contradictions:
+        return f"no path exists: {model.wishes.contradictions[number]}"
+    ends = [("source", flow.source), ("destination", flow.destination)]
+    for role, node in ends + [("via node", node) for node in flow.via or ()]:
+        if model.network.nodes[model.topology.node_index[node]].state == "down":
+            return f"its {role} {node!r} is down"
+    if pin := model.wishes.pins.get(number):
+        link = pin.links[np.argmax(model.net.channels["state"][pin.channels(model.topology)] == DOWN)]
+        return f"its pinned path is broken at link {link!r}" + (", and it has no backup" if flow.protect else "")
+    limits, between = limits_of(flow), f"from {flow.source!r} to {flow.destination!r}"
+    if not limits or _is_impossible(allocation, number, []):
+        return f"no path leads {between} over links and nodes that are up"
+    if not _is_impossible(allocation, number, limits):
+        return f"no path was found {between} that keeps {_named(flow, limits)}: the search gave up, and one may exist"
+    for limit in limits[::-1]:  # leave out each limit that the others do not need to stop the flow
+        others = [each for each in limits if each != limit]
+        if others and _is_impossible(allocation, number, others):
+            limits = others
+    unknown = "max_latency_ms" in limits and np.isinf(model.latency_ms).any()
+    note = "; links of unknown latency cannot be used" if unknown else ""
+    return f"no path exists {between} that keeps {_named(flow, limits)}{note}"
+
+
+def _named(flow: Flow, limits: list[str]) -> str:
+    return " and ".join(f"{limit} {reprlib.repr(getattr(flow, limit))}" for limit in limits)
+
+
+def _is_impossible(allocation: Allocation, number: int, limits: list[str]) -> bool:
+    """Whether it is proved that no path keeps these of the flow's limits."""
+    wishes: Records = allocation.net.flows[number : number + 1].copy()
+    if "max_hops" not in limits:
+        wishes["max_hops"] = UNLIMITED_HOPS
+    if "max_latency_ms" not in limits:
+        wishes["max_latency"] = np.inf
+    for name in {"via", "avoid_nodes", "avoid_links"}.difference(limits):
+        wishes[f"{name}_end"] = wishes[name]
+    return not len(shortest_within(allocation, number, wishes=wishes)) and not allocation.search.effort["gave_up"][0]
