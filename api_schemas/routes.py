@@ -31,6 +31,7 @@ class Route(BaseModel):
     bottleneck: str | None = Field(description="The link that limits the rate.")
     reason: str | None = Field(None, exclude_if=is_none, description="Why there is no path.")
     backup: Backup | None = Field(None, description="Only for a protected flow; null if it has none.")
+    backup_reason: str | None = Field(None, exclude_if=is_none, description="Why protection is less than asked for.")
 
     # A return type would replace the route's fields in the OpenAPI schema.
     @model_serializer(mode="wrap")

@@ -12,7 +12,7 @@ from controller.routing.kernels import arrays
 from controller.routing.kernels.placing import place_flows
 from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan, Way
-from controller.routing.reasons import why_unroutable
+from controller.routing.reasons import unroutable
 from controller.routing.report import channel_weights, score
 from controller.routing.rga import place_at_random
 
@@ -60,7 +60,7 @@ def _timed_plan(allocation: Allocation) -> tuple[Plan, float]:
     model, plan = allocation.model, {}
     for index, (flow, path) in enumerate(zip(model.flows, allocation.paths(), strict=True)):
         if not len(path):
-            plan[flow.id] = Placement(flow.source, flow.destination, None, why_unroutable(allocation, index))
+            plan[flow.id] = unroutable(allocation, index)
         elif path.tobytes() == allocation.starting_path(flow).tobytes():
             plan[flow.id] = allocation.start[flow.id]
         else:

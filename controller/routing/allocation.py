@@ -42,7 +42,15 @@ class Allocation:
         return counts
 
     def unplaced(self) -> Ints:
-        return np.flatnonzero(self.hop_counts() == 0).astype(np.int32)
+        """The flows without a path, but for those known to have none."""
+        flows = np.flatnonzero(self.hop_counts() == 0)
+        if self.start and self.model.era.stopped:
+            flows = flows[[not self.is_still_stopped(self.model.flows[flow]) for flow in flows]]
+        return flows.astype(np.int32)
+
+    def is_still_stopped(self, flow: Flow) -> bool:
+        known = self.model.era.stopped.get(flow.id)
+        return known is not None and known[0] is flow and known[1] is self.start.get(flow.id)
 
     def paths(self) -> list[Ints]:
         """Views into the pool: copy one to keep it."""

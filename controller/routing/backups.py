@@ -5,6 +5,7 @@ from controller.routing.keeping import Inspector, conditions, may_improve, prote
 from controller.routing.limits import LEVELS
 from controller.routing.plan import Placement, Plan, Way
 from controller.routing.questions import best_backup
+from controller.routing.reasons import why_less_protected
 
 
 def add_backups(allocation: Allocation, plan: Plan) -> None:
@@ -21,13 +22,16 @@ def add_backups(allocation: Allocation, plan: Plan) -> None:
         if way is None and (pin := model.wishes.pins.get(number)):
             way = _beside(allocation, number, Placement(flow.source, flow.destination, pin))
         if way is None:
-            plan[flow.id] = placement._replace(protected=True)
             continue
         placement = inspector.placed(flow, way, [old.backup] if old and old.backup else [])
         if may_improve(model, number, placement):
             if backup := _beside(allocation, number, placement):
                 placement = placement._replace(backup=backup, protection=protection_of(way, backup))
+            if LEVELS[placement.protection] < LEVELS[flow.protect]:
+                placement = placement._replace(reason=why_less_protected(allocation, number, placement))
             way.settled = conditions(model, number, placement)
+        elif old and LEVELS[placement.protection] < LEVELS[flow.protect]:
+            placement = placement._replace(reason=old.reason)
         plan[flow.id] = old if old and old == placement and old.way is way else placement
 
 

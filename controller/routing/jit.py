@@ -10,9 +10,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+# Numba compiles a function again for each literal or narrower integer that it is passed; this makes them one type.
+i64 = cast(Callable[[Any], int], np.int64)
 log = logging.getLogger(__name__)
 
 

@@ -64,7 +64,6 @@ def may_improve(model: Model, number: int, placement: Placement) -> bool:
         placement.way is not None
         and LEVELS[placement.protection] < LEVELS[model.flows[number].protect]
         and placement.way.settled != conditions(model, number, placement)
-        and LEVELS[placement.protection] < wanted_level(model.net.flows[number])
     )
 
 
@@ -86,7 +85,7 @@ def worth_keeping(model: Model, plan: Plan) -> Plan:
             del kept[flow.id]
             continue
         new = inspector.placed(flow, way, [each for each in old.ways()[::-1] if each is not way])
-        kept[flow.id] = new = old if new == old else new
+        kept[flow.id] = new = old if new.same_paths(old) else new
         # A flow that has just fallen back on its backup stays there, even if that blocks a new pair.
         movable = way is old.way and not flow.pinned
         if (way is not model.wishes.pins.get(number) and inspector.is_drained(way)) or (
@@ -111,7 +110,7 @@ def with_steady_backups(model: Model, old: Plan, new: Plan) -> Plan:
         if before and before.backup and before.backup != after.backup and after.way and before.way == after.way:
             placement = inspector.placed(flow, after.way, [before.backup])
             if LEVELS[placement.protection] >= min(LEVELS[after.protection], LEVELS[flow.protect]):
-                steady[flow.id] = placement
+                steady[flow.id] = placement._replace(reason=after.reason)
     return new | steady if steady else new
 
 

@@ -4,16 +4,24 @@ from functools import cached_property
 
 import numpy as np
 
-from api_schemas import Link, Network
+from api_schemas import Flow, Link, Network
 from api_schemas.network import Figures
 from controller.routing.coupling import Coupling, couple
 from controller.routing.kernels.arrays import CHANNEL, DOWN, DRAINED, UP, Floats, Net, Records
 from controller.routing.kernels.maths import milliwatts
 from controller.routing.latency import link_latencies
 from controller.routing.limits import Wishes, wishes_of
+from controller.routing.plan import Placement
 from controller.routing.topology import Topology
 
 STATES = {"up": UP, "drained": DRAINED, "down": DOWN}
+
+
+class Era:
+    """Shared by successive models in which no way has opened, so that failed searches need not be repeated."""
+
+    def __init__(self) -> None:
+        self.stopped: dict[str, tuple[Flow, Placement]] = {}  # flows whose limits left them no path
 
 
 class Model:
@@ -37,8 +45,7 @@ class Model:
         self.wishes: Wishes = self._wishes(previous)
         if self.wishes.timed:
             channels["latency"] = self.latency_ms[channels["link"]]
-        # Models of one era differ in nothing that could open a way which an earlier one lacked.
-        self.era: object = previous.era if previous and not _opens(channels, previous.net.channels) else object()
+        self.era: Era = previous.era if previous and not _opens(channels, previous.net.channels) else Era()
         self.net: Net = Net(
             *self.topology.outward,
             *self.topology.inward,

@@ -59,7 +59,7 @@ class Placement(NamedTuple):
     source: str
     destination: str
     way: Way | None
-    reason: str | None = None
+    reason: str | None = None  # why it has no path, or else less protection than it asks for
     protected: bool = False  # whether the flow asks for a backup
     backup: Way | None = None
     protection: Protection | None = None  # what the backup achieves
@@ -78,7 +78,8 @@ class Placement(NamedTuple):
 
     @staticmethod
     def from_json(fields: Json) -> "Placement":
-        return Placement(**fields | {name: Way(**fields[name]) for name in ("way", "backup") if fields.get(name)})
+        ways: Json = {name: Way(**fields[name]) for name in ("way", "backup") if fields.get(name)}
+        return Placement(**fields | ways)
 
 
 Plan = dict[str, Placement]  # by flow id

@@ -1,4 +1,4 @@
-"""Why a flow has no path."""
+"""Why a flow has no path, or less protection than it asks for."""
 
 import reprlib
 
@@ -7,11 +7,23 @@ import numpy as np
 from api_schemas import Flow
 from controller.routing.allocation import Allocation
 from controller.routing.kernels.arrays import DOWN, UNLIMITED_HOPS, Records
-from controller.routing.limits import limits_of
-from controller.routing.questions import shortest_within
+from controller.routing.limits import LEVELS, limits_of
+from controller.routing.plan import Placement
+from controller.routing.questions import best_backup, shortest_choice, shortest_within
 
 
-def why_unroutable(allocation: Allocation, number: int) -> str:
+def unroutable(allocation: Allocation, number: int) -> Placement:
+    flow = allocation.model.flows[number]
+    if allocation.is_still_stopped(flow):
+        return allocation.start[flow.id]
+    reason = _why_unroutable(allocation, number)
+    placement = Placement(flow.source, flow.destination, None, reason, bool(flow.protect))
+    if limits_of(flow) and not flow.pinned and reason.startswith("no path"):
+        allocation.model.era.stopped[flow.id] = flow, placement
+    return placement
+
+
+def _why_unroutable(allocation: Allocation, number: int) -> str:
     model = allocation.model
     flow = model.flows[number]
     if number in model.wishes.contradictions:
@@ -35,6 +47,21 @@ def why_unroutable(allocation: Allocation, number: int) -> str:
     unknown = "max_latency_ms" in limits and np.isinf(model.latency_ms).any()
     note = "; links of unknown latency cannot be used" if unknown else ""
     return f"no path exists {between} that keeps {_named(flow, limits)}{note}"
+
+
+def why_less_protected(allocation: Allocation, number: int, placement: Placement) -> str:
+    flow, effort = allocation.model.flows[number], allocation.search.effort
+    what = f"{'node' if placement.backup else 'link'}-disjoint {'backup' if flow.pinned else 'pair of paths'}"
+    limits = f" that keeps {_named(flow, limits_of(flow))}" if limits_of(flow) else ""
+    path = (
+        placement.ways()[0].channels(allocation.model.topology) if flow.pinned else shortest_choice(allocation, number)
+    )
+    gave_up, level = not flow.pinned and effort["gave_up"][0], LEVELS[placement.protection]
+    if len(path) and best_backup(allocation, number, path, level)[0] > level:
+        return f"a {what} exists, but not with the path in use"
+    if gave_up or effort["gave_up"][0]:
+        return f"no {what}{limits} was found: the search gave up, and one may exist"
+    return f"no {what}{limits} exists over links and nodes that are up and not drained"
 
 
 def _named(flow: Flow, limits: list[str]) -> str:

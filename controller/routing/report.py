@@ -56,7 +56,8 @@ def as_route(flow: str, placement: Placement, rate_mbps: float = 0, bottleneck: 
         links=list(way.links) if way else [],
         rate_mbps=rate_mbps,
         bottleneck=bottleneck,
-        reason=placement.reason,
+        reason=None if way else placement.reason,
+        backup_reason=placement.reason if way else None,
     )
     if placement.backup and placement.protection:
         nodes, links = list(placement.backup.nodes), list(placement.backup.links)

@@ -40,6 +40,7 @@ def check_backup(oracle, route):
         assert backup in allowed
         assert not oracle.drains(backup)
         assert achieved == disjointness(path, backup)
+    assert bool(route.backup_reason) == bool(path and achieved < wanted)
     assert min(achieved, wanted) == (protection(oracle, route.flow, path, allowed) if path else 0)
 
 
@@ -93,6 +94,8 @@ def test_repair_moves_only_what_it_must(algorithm):
                         assert route.backup == was.backup, seed
                 elif hops_of(was) not in allowed and backup in allowed and not oracle.drains(backup):
                     assert path == backup, seed
+                elif path == hops_of(was) and "not with the path in use" in (was.backup_reason or ""):
+                    assert path in allowed, seed  # it fell back on a backup that blocks every pair
                 else:
                     assert path in (best or [()]) or (path == backup and oracle.drains(hops_of(was))), seed
 

@@ -70,6 +70,7 @@ def _best_with_partner(net: Net, search: Search, wish: Records, single: Ints, le
         if not depth:
             break
         decisions[depth - 1] = ~decisions[depth - 1]
+    search.effort[0].gave_up |= depth > 0 and not length
     copy(best[:length], search.path)
     return length
 

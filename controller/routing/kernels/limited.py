@@ -4,12 +4,12 @@ An A* search over (stage, node), where the stage counts the via nodes passed. La
 in order of their least possible total, so a settled label beats a later one at the same place if it
 has no more cost and has used no more of any limit. That rules out cycles within a stage. A node that
 the best walk passes in two stages becomes critical: labels remember it, and the search runs again.
-Exact, unless `via` makes it run out of work; it then tries a quick search, and sets `gave_up`.
+Exact, unless `via` makes it run out of work; it then tries two quick searches, and sets `gave_up`.
 """
 
 import numpy as np
 
-from controller.routing.jit import inner
+from controller.routing.jit import i64, inner
 from controller.routing.kernels.arrays import UNLIMITED_HOPS, Net, OutOfRoomError, Records, Search
 from controller.routing.kernels.labels import pop, push
 
@@ -41,7 +41,7 @@ def _bound(net: Net, search: Search, wish: Records) -> None:
             goal.weight, goal.cost, goal.latency, goal.hops, goal.drains = -np.inf, 0.0, 0.0, 0, 0
         else:
             bounds[stage * nodes + target] = bounds[(stage + 1) * nodes + target]
-        queue[0], head, tail, waiting = target, 0, 1, np.int64(goal.hops < FAR)
+        queue[0], head, tail, waiting = target, 0, 1, i64(goal.hops < FAR)
         while waiting:
             node = queue[head]
             head, waiting = head + 1 if head + 1 < nodes else 0, waiting - 1
@@ -71,7 +71,7 @@ def _bound(net: Net, search: Search, wish: Records) -> None:
 
 @inner
 def _best_walk(
-    net: Net, search: Search, wish: Records, most_drains: int, work: int, quick: bool
+    net: Net, search: Search, wish: Records, most_drains: int, work: int, quick: int
 ) -> tuple[int, int, int]:
     """The winning label (0 if none), the least drains of what was cut off for them, and the work left.
 
@@ -85,7 +85,7 @@ def _best_walk(
     first = trails[0]
     first.weight, first.cost, first.latency, first.visited = -np.inf, 0.0, 0.0, 0
     first.hops, first.drains, first.stage, first.node = 0, 0, 0, wish.source
-    count, queued, next_drains = 1, push(search.heap, np.int64(0), 0.0, np.int64(0)), FAR
+    count, queued, next_drains = 1, push(search.heap, i64(0), 0.0, i64(0)), FAR
     while queued:
         queued -= 1
         label = pop(search.heap, queued)
@@ -139,7 +139,7 @@ def _best_walk(
             new.hops, new.drains, new.visited = trail.hops + 1, drains, trail.visited | site.bit
             new.node, new.parent, new.channel = arc.node, label, arc.channel
             new.stage = trail.stage + (site.stage != FREE)
-            queued = push(search.heap, queued, weight + new.cost + rest.cost, np.int64(count))
+            queued = push(search.heap, queued, weight + new.cost + rest.cost, i64(count))
             count, work = count + 1, work - 16
     return 0, next_drains, work
 
@@ -152,13 +152,24 @@ def limited_search(net: Net, search: Search, wish: Records) -> int:
     search.effort[0].searches += 1
     _bound(net, search, wish)
     trails, sites = search.trails, search.sites
-    most_drains, critical, quick = np.int64(search.bounds[wish.source].drains), 0, np.bool_(False)
-    work = np.int64(VIA_WORK if wish.via_end > wish.via else 2**62)
+    most_drains, critical, quick = i64(search.bounds[wish.source].drains), 0, i64(0)
+    work = i64(VIA_WORK if wish.via_end > wish.via else 2**62)
     while most_drains < FAR:
         label, next_drains, work = _best_walk(net, search, wish, most_drains, work, quick)
         if label == 0:
             most_drains = next_drains
+            if most_drains == FAR and quick == 1:
+                # Most often an early leg has walled in a later stop: now tell labels apart by the gates they used.
+                gates = 0
+                for stop in range(wish.via, wish.via_end + 1):
+                    node = net.listed[stop] if stop < wish.via_end else wish.destination
+                    for arc in net.in_arcs[net.in_start[node] : net.in_start[node + 1]]:
+                        if gates <= MOST_CRITICAL and not sites[arc.node].bit:
+                            sites[arc.node].bit, gates = 1 << gates, gates + 1
+                most_drains, work, quick = i64(search.bounds[wish.source].drains), i64(VIA_WORK), i64(2)
             continue
+        if label == GAVE_UP and quick:
+            break
         for site in sites:
             site.seen = 0
         step, before = max(label, 0), critical
@@ -172,7 +183,7 @@ def limited_search(net: Net, search: Search, wish: Records) -> int:
             search.effort[0].searches += FAR  # whoever searches in a loop should stop, too
             for site in sites:
                 site.bit = 0
-            work, critical, quick = np.int64(2**62), 0, np.bool_(True)
+            work, critical, quick = i64(2**62), 0, i64(1)
         elif critical == before:
             length = trails[label].hops
             for hop in range(length - 1, -1, -1):
