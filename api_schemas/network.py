@@ -8,7 +8,8 @@ from typing_extensions import TypedDict
 from api_schemas.faults import field_error
 from api_schemas.fields import STRICT, Dbm, Id, Input, Labels, Penalty, Positive, Text
 
-Algorithm = Literal["rro", "rro-paper", "ospf", "ima", "rga"]
+Algorithm = Literal["rro-plus", "rro", "rro-paper", "ospf", "ima", "rga"]
+Effort = Literal["fast", "normal", "thorough"]
 RateModel = Literal["shared", "paper"]
 State = Literal["up", "down", "drained"]
 Protection = Literal["link", "node"]
@@ -17,10 +18,11 @@ RADIO_FIGURES = ("bandwidth_mhz", "signal_dbm", "noise_dbm")
 
 
 class Settings(Input):
-    algorithm: Algorithm = "rro"
+    algorithm: Algorithm = "rro-plus"
     rate_model: RateModel = "shared"
     hop_penalty: Penalty = 0.02
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    effort: Effort = "normal"
     recompute_every_s: Annotated[float, Field(gt=0, le=1e9)] | None = 300
     labels: Labels | None = None
 

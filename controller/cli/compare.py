@@ -1,6 +1,7 @@
 from api_schemas.analysis import Comparison, Contender
 from controller.cli import options
 from controller.cli.output import print_json, print_table, rate
+from controller.cli.progress import progress
 
 COLUMNS = ["Algorithm", ">Routed", ">Mean Mbit/s", ">Worst", ">Fairness", ">Utility", ">Hops", ">Demands met", ">ms"]
 
@@ -9,13 +10,17 @@ def compare(
     file: options.File,
     rate_model: options.RateModel = None,
     hop_penalty: options.HopPenalty = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Route a file with every algorithm, and set the results side by side."""
-    network = options.read_network(file, rate_model=rate_model, hop_penalty=hop_penalty)
+    network = options.read_network(file, rate_model=rate_model, hop_penalty=hop_penalty, effort=effort, seed=seed)
     from controller.service import offline_analysis
 
-    (print_json if as_json else _print_comparison)(offline_analysis.compare(network))
+    with progress("Routing") as watch:
+        comparison = offline_analysis.compare(network, watch)
+    (print_json if as_json else _print_comparison)(comparison)
 
 
 def _print_comparison(comparison: Comparison) -> None:

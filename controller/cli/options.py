@@ -11,6 +11,8 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="A network document, 
 Algorithm = Annotated[network.Algorithm | None, typer.Option(help="Instead of the document's setting.")]
 RateModel = Annotated[network.RateModel | None, typer.Option(help="Instead of the document's setting.")]
 HopPenalty = Annotated[float | None, typer.Option(help="Instead of the document's setting.")]
+Effort = Annotated[network.Effort | None, typer.Option(help="For rro-plus, instead of the document's setting.")]
+Seed = Annotated[int | None, typer.Option(help="Instead of the document's setting.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Port = Annotated[int, typer.Option(envvar="RRO_PORT", min=0, max=65535, help="0 takes any free port.")]
 

@@ -1,10 +1,12 @@
 """The algorithms: route all flows, or only those that a plan leaves without a usable path."""
 
+from collections.abc import Callable
 from functools import cache
 from time import perf_counter
 from typing import NamedTuple
 
 from api_schemas import Flow, Link, Network, Node
+from controller.routing import plus
 from controller.routing.allocation import Allocation, allocated
 from controller.routing.backups import add_backups
 from controller.routing.keeping import worth_keeping
@@ -17,6 +19,8 @@ from controller.routing.report import channel_weights, score
 from controller.routing.rga import place_at_random
 
 METHODS = {"rro": arrays.RRO, "rro-paper": arrays.RRO_PAPER, "ospf": arrays.OSPF, "ima": arrays.IMA}
+METHODS["rro-plus"] = arrays.RRO  # what it starts from
+MOST_PRICED = 500  # a repair of more flows than this takes the quicker search of `rro`
 FLOWS_PER_CALL = 256  # between calls, Python can answer Ctrl-C
 
 
@@ -25,38 +29,50 @@ class Outcome(NamedTuple):
     compute_ms: float
 
 
-def route_all(model: Model) -> Outcome:
-    return repair(model, {})
+def route_all(model: Model, start: Plan | None = None, watch: plus.Watch = lambda _: None) -> Outcome:
+    """`rro-plus` goes on from `start`, and never returns less utility. The others begin with no routes."""
+    if model.settings.algorithm != "rro-plus":
+        return _finished(model, {}, lambda allocation: _place(allocation, watch))
+
+    def place_and_improve(allocation: Allocation) -> None:
+        _place(allocation, lambda _: watch(0))
+        plus.improve(allocation, watch)
+
+    return _finished(model, start or {}, place_and_improve)
 
 
 def repair(model: Model, plan: Plan) -> Outcome:
     """Keep every path that still works, and place the other flows around those."""
+    return _finished(model, plan, _place)
+
+
+def _place(allocation: Allocation, watch: plus.Watch = lambda _: None) -> None:
+    algorithm, flows = allocation.model.settings.algorithm, allocation.unplaced()
+    if algorithm == "rga":
+        place_at_random(allocation, flows)
+    elif algorithm == "rro-plus" and allocation.start and len(flows) <= MOST_PRICED:
+        plus.place(allocation, flows)
+    else:
+        for first in range(0, len(flows), FLOWS_PER_CALL):
+            batch = flows[first : first + FLOWS_PER_CALL]
+            place_flows(allocation.net, allocation.traffic, allocation.search, batch, METHODS[algorithm])
+            watch((first + len(batch)) / len(flows))
+
+
+def _finished(model: Model, start: Plan, work: Callable[[Allocation], None]) -> Outcome:
     started = perf_counter()
 
-    def place(allocation: Allocation) -> Outcome:
-        flows = allocation.unplaced()
-        if model.settings.algorithm == "rga":
-            place_at_random(allocation, flows)
-        else:
-            method = METHODS[model.settings.algorithm]
-            for first in range(0, len(flows), FLOWS_PER_CALL):
-                place_flows(
-                    model.net, allocation.traffic, allocation.search, flows[first : first + FLOWS_PER_CALL], method
-                )
-        placing_s = perf_counter() - started
-        finished, backups_s = _timed_plan(allocation)
-        return Outcome(finished, 1000 * (placing_s + backups_s))
+    def finish(allocation: Allocation) -> Outcome:
+        work(allocation)
+        routing_s = perf_counter() - started
+        plan, backups_s = _timed_plan(allocation)
+        return Outcome(plan, 1000 * (routing_s + backups_s))
 
-    return allocated(model, worth_keeping(model, plan), place)
-
-
-def _plan(allocation: Allocation) -> Plan:
-    """Name the allocation's paths, and add backups and reasons."""
-    return _timed_plan(allocation)[0]
+    return allocated(model, worth_keeping(model, start), finish)
 
 
 def _timed_plan(allocation: Allocation) -> tuple[Plan, float]:
-    """Also the seconds that the backups took: they are routing, and naming paths is not."""
+    """The paths by name, with backups and reasons, and the seconds for the backups: naming is not routing."""
     model, plan = allocation.model, {}
     for index, (flow, path) in enumerate(zip(model.flows, allocation.paths(), strict=True)):
         if not len(path):

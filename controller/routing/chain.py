@@ -57,7 +57,7 @@ class Chain:
         return Paths(self.worth, self.traffic.spans.copy(), self.traffic.hops[: self.traffic.tally["top"][0]].copy())
 
     def adopt(self, paths: Paths, toll: float = math.inf) -> int:
-        """Move each flow to these paths, unless that loses more than `toll` a unit of demand. Returns how many moved."""
+        """Move each flow to these paths, unless that loses more than `toll` a unit of demand. Returns how many."""
         return adopt_paths(self.net, self.traffic, self.ledger, self._party, paths.spans, paths.hops, float(toll))
 
     def move(

@@ -7,6 +7,7 @@ from api_schemas import Network, RouteTable, Settings
 from api_schemas.validation import validate, validate_network
 from controller.routing.algorithms import route_all, warm_up
 from controller.routing.model import Model
+from controller.routing.plus import Watch
 from controller.routing.report import as_routes, score
 
 
@@ -21,10 +22,10 @@ def with_settings(network: Network, settings: Mapping[str, Any]) -> Network:
     return network.model_copy(update={"settings": merged})
 
 
-def route(network: Network) -> RouteTable:
+def route(network: Network, watch: Watch = lambda _: None) -> RouteTable:
     warm_up()
     model = Model(network)
-    outcome = route_all(model)
+    outcome = route_all(model, watch=watch)
     scored = score(model, *outcome)
     routes = as_routes(outcome.plan, scored)
     return RouteTable(

@@ -7,11 +7,12 @@ from api_schemas.analysis import Comparison, Explanation
 from controller.routing import comparison, explanation
 from controller.routing.algorithms import route_all, warm_up
 from controller.routing.model import Model
+from controller.routing.plus import Watch
 
 
-def compare(network: Network) -> Comparison:
+def compare(network: Network, watch: Watch) -> Comparison:
     warm_up()
-    return Comparison(revision=1, algorithms=comparison.compare(Model(network)))
+    return Comparison(revision=1, algorithms=comparison.compare(Model(network), watch))
 
 
 def explain(network: Network, flow: str) -> Explanation:

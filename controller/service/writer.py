@@ -23,6 +23,10 @@ class Job(NamedTuple):
     recomputes_asked: int
 
 
+def _first_or_repaired(snapshot: Snapshot) -> Outcome:
+    return repair(snapshot.model, snapshot.plan) if snapshot.plan else route_all(snapshot.model)
+
+
 class Writer:
     def __init__(self, mirror: Mirror, storage: Storage, signals: Signals, optimisers: Executor) -> None:
         self._mirror, self._storage, self._signals, self._optimisers = mirror, storage, signals, optimisers
@@ -34,7 +38,7 @@ class Writer:
         """Returns the seconds until the schedule is due."""
         snapshot = await self._storage.run(self._mirror.current)
         if snapshot.revision > snapshot.stamp.revision:
-            outcome = await self._storage.run(lambda: repair(snapshot.model, snapshot.plan))
+            outcome = await self._storage.run(lambda: _first_or_repaired(snapshot))
             snapshot = await self._publish(snapshot, outcome, snapshot.stamp.recomputes_done)
         if self._job and self._job.result.done():
             job, self._job, self._optimised_at = self._job, None, time.monotonic()
@@ -53,7 +57,7 @@ class Writer:
         return self._optimised_at + period_s - time.monotonic()
 
     def _start(self, snapshot: Snapshot) -> None:
-        result = asyncio.get_running_loop().run_in_executor(self._optimisers, route_all, snapshot.model)
+        result = asyncio.get_running_loop().run_in_executor(self._optimisers, route_all, snapshot.model, snapshot.plan)
         result.add_done_callback(lambda _: self._signals.send("changed", self._mirror.key))
         self._job, self._optimised_revision = Job(result, snapshot.recomputes_asked), snapshot.revision
 

@@ -15,7 +15,15 @@ import numpy as np
 from controller.routing.jit import inlined, inner, kernel
 from controller.routing.kernels.arrays import RATE_FLOOR, Ints, Net, Records, Traffic, record
 from controller.routing.kernels.maths import LN2, ln
-from controller.routing.kernels.traffic import capacity_under, mark_stale, occupy, own_interference, path_of, refresh, vacate
+from controller.routing.kernels.traffic import (
+    capacity_under,
+    mark_stale,
+    occupy,
+    own_interference,
+    path_of,
+    refresh,
+    vacate,
+)
 
 # A hop's strain is the inverse of the flow's share there; under `shared`, times its demand.
 SLOT = record(strain="f8", mass="f8", own="f8", flow="i4", next="i4", previous="i4")

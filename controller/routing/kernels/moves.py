@@ -108,10 +108,18 @@ def _gather(net: Net, traffic: Traffic, ledger: Ledger, party: Party, flow: int)
 
 @kernel
 def move_flows(
-    net: Net, traffic: Traffic, ledger: Ledger, search: Search, party: Party, flows: Ints, first: int, end: int, work: int
+    net: Net,
+    traffic: Traffic,
+    ledger: Ledger,
+    search: Search,
+    party: Party,
+    flows: Ints,
+    turn: int,
+    end: int,
+    work: int,
 ) -> int:
-    """Moves `first` to `end`, led by the flows in turn, or as many as `work` pays for. Returns the next move."""
-    rules, mood, turn = party.rules[0], party.mood[0], first
+    """Moves `turn` to `end`, led by the flows in turn, or as many as `work` pays for. Returns the next move."""
+    rules, mood = party.rules[0], party.mood[0]
     worth, limit = settle(net, traffic, ledger), traffic.tally[0].work + work
     while turn < end and traffic.tally[0].work < limit:
         leader = flows[turn % len(flows)]
@@ -138,7 +146,9 @@ def move_flows(
 
 
 @kernel
-def adopt_paths(net: Net, traffic: Traffic, ledger: Ledger, party: Party, spans: Records, hops: Ints, toll: float) -> int:
+def adopt_paths(
+    net: Net, traffic: Traffic, ledger: Ledger, party: Party, spans: Records, hops: Ints, toll: float
+) -> int:
     """Put each flow on the given path, unless that loses more than `toll` per unit of its demand. Returns how many."""
     worth, count = settle(net, traffic, ledger), 0
     for flow in range(len(spans)):
