@@ -10,12 +10,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba.core import event
+from numba.core import event, types
 
 F = TypeVar("F", bound=Callable[..., Any])
-# Numba compiles a function again for each literal or narrower integer that it is passed; this makes them one type.
-i64 = cast(Callable[[Any], int], np.int64)
 log = logging.getLogger(__name__)
 
 
@@ -38,6 +35,18 @@ def cache_folder() -> Path | None:
     return folder
 
 
+def _compiled_once(dispatcher: Any) -> Any:
+    """Widen the integers that other kernels pass, or Numba would compile again for each literal and width."""
+    template_for = dispatcher.get_call_template
+
+    def widened(args: Any, keywords: Any) -> Any:
+        kinds = [types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind) for kind in args]
+        return template_for(tuple(kinds), keywords)
+
+    dispatcher.get_call_template = widened
+    return dispatcher
+
+
 def _compiler(cached: bool, **options: bool | str) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         folder = cache_folder() if cached else None
@@ -46,7 +55,7 @@ def _compiler(cached: bool, **options: bool | str) -> Callable[[F], F]:
         try:
             # Without the runtime (_nrt) no array is reference-counted, which would dominate short calls.
             jit = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", _nrt=False, **options)
-            return cast(F, jit(function))
+            return cast(F, _compiled_once(jit(function)))
         finally:
             numba.config.CACHE_DIR = theirs
 

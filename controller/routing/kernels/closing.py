@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controller.routing.jit import i64, inner
+from controller.routing.jit import inner
 from controller.routing.kernels.arrays import DOWN, NODE, Floats, Ints, Net, Records
 from controller.routing.kernels.traffic import across
 
@@ -33,7 +33,7 @@ def close_forbidden(net: Net, weight: Floats, wish: Records) -> None:
     for channel in net.listed[wish.avoid_links : wish.avoid_links_end]:
         weight[channel] = np.inf
     for node in net.listed[wish.avoid_nodes : wish.avoid_nodes_end]:
-        close_node(net, weight, i64(node), i64(-1), i64(-1))
+        close_node(net, weight, node, -1, -1)
 
 
 @inner
@@ -44,30 +44,30 @@ def close_drained(net: Net, weight: Floats, wish: Records) -> None:
         if each.drains:
             leaves = wish.source_drained and (each.source == wish.source or each.target == wish.source)
             arrives = wish.destination_drained and (each.source == wish.destination or each.target == wish.destination)
-            if each.drains > i64(leaves) + i64(arrives):
+            if each.drains > int(leaves) + int(arrives):
                 weight[channel] = np.inf
 
 
 @inner
 def close_shared(net: Net, weight: Floats, wish: Records, path: Ints, level: int) -> None:
     """What a backup may not share with a path, or with the start of one."""
-    node = i64(wish.source)
+    node = wish.source
     for channel in path:
         for twin in range(max(channel - 1, 0), min(channel + 2, len(weight))):
             if net.channels[twin].link == net.channels[channel].link:
                 weight[twin] = np.inf
         node = across(net, channel, node)
         if level == NODE and node != wish.destination:
-            close_node(net, weight, node, i64(-1), i64(-1))
+            close_node(net, weight, node, -1, -1)
 
 
 @inner
 def close_undecided(net: Net, weight: Floats, wish: Records, decisions: Ints) -> None:
     """Leave only paths that start with the listed channels, in order, and use none that is listed as ~channel."""
-    node, entry = i64(wish.source), i64(-1)
+    node, entry = wish.source, -1
     for channel in decisions:
         if channel < 0:
             weight[~channel] = np.inf
         else:
-            close_node(net, weight, node, entry, i64(channel))
-            node, entry = across(net, channel, node), i64(channel)
+            close_node(net, weight, node, entry, channel)
+            node, entry = across(net, channel, node), channel

@@ -9,7 +9,7 @@ Exact, unless `via` makes it run out of work; it then tries two quick searches, 
 
 import numpy as np
 
-from controller.routing.jit import i64, inner
+from controller.routing.jit import inner
 from controller.routing.kernels.arrays import UNLIMITED_HOPS, Net, OutOfRoomError, Records, Search
 from controller.routing.kernels.labels import pop, push
 
@@ -41,7 +41,7 @@ def _bound(net: Net, search: Search, wish: Records) -> None:
             goal.weight, goal.cost, goal.latency, goal.hops, goal.drains = -np.inf, 0.0, 0.0, 0, 0
         else:
             bounds[stage * nodes + target] = bounds[(stage + 1) * nodes + target]
-        queue[0], head, tail, waiting = target, 0, 1, i64(goal.hops < FAR)
+        queue[0], head, tail, waiting = target, 0, 1, int(goal.hops < FAR)
         while waiting:
             node = queue[head]
             head, waiting = head + 1 if head + 1 < nodes else 0, waiting - 1
@@ -85,7 +85,7 @@ def _best_walk(
     first = trails[0]
     first.weight, first.cost, first.latency, first.visited = -np.inf, 0.0, 0.0, 0
     first.hops, first.drains, first.stage, first.node = 0, 0, 0, wish.source
-    count, queued, next_drains = 1, push(search.heap, i64(0), 0.0, i64(0)), FAR
+    count, queued, next_drains = 1, push(search.heap, 0, 0.0, 0), FAR
     while queued:
         queued -= 1
         label = pop(search.heap, queued)
@@ -139,7 +139,7 @@ def _best_walk(
             new.hops, new.drains, new.visited = trail.hops + 1, drains, trail.visited | site.bit
             new.node, new.parent, new.channel = arc.node, label, arc.channel
             new.stage = trail.stage + (site.stage != FREE)
-            queued = push(search.heap, queued, weight + new.cost + rest.cost, i64(count))
+            queued = push(search.heap, queued, weight + new.cost + rest.cost, count)
             count, work = count + 1, work - 16
     return 0, next_drains, work
 
@@ -152,8 +152,8 @@ def limited_search(net: Net, search: Search, wish: Records) -> int:
     search.effort[0].searches += 1
     _bound(net, search, wish)
     trails, sites = search.trails, search.sites
-    most_drains, critical, quick = i64(search.bounds[wish.source].drains), 0, i64(0)
-    work = i64(VIA_WORK if wish.via_end > wish.via else 2**62)
+    most_drains, critical, quick = search.bounds[wish.source].drains, 0, 0
+    work = VIA_WORK if wish.via_end > wish.via else 2**62
     while most_drains < FAR:
         label, next_drains, work = _best_walk(net, search, wish, most_drains, work, quick)
         if label == 0:
@@ -166,7 +166,7 @@ def limited_search(net: Net, search: Search, wish: Records) -> int:
                     for arc in net.in_arcs[net.in_start[node] : net.in_start[node + 1]]:
                         if gates <= MOST_CRITICAL and not sites[arc.node].bit:
                             sites[arc.node].bit, gates = 1 << gates, gates + 1
-                most_drains, work, quick = i64(search.bounds[wish.source].drains), i64(VIA_WORK), i64(2)
+                most_drains, work, quick = search.bounds[wish.source].drains, VIA_WORK, 2
             continue
         if label == GAVE_UP and quick:
             break
@@ -183,7 +183,7 @@ def limited_search(net: Net, search: Search, wish: Records) -> int:
             search.effort[0].searches += FAR  # whoever searches in a loop should stop, too
             for site in sites:
                 site.bit = 0
-            work, critical, quick = i64(2**62), 0, i64(1)
+            work, critical, quick = 2**62, 0, 1
         elif critical == before:
             length = trails[label].hops
             for hop in range(length - 1, -1, -1):

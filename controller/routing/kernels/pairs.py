@@ -5,7 +5,7 @@ As in Suurballe's method, the second search may walk the first path backwards, w
 
 import numpy as np
 
-from controller.routing.jit import i64, inner
+from controller.routing.jit import inner
 from controller.routing.kernels.arrays import LINK, NODE, Ints, Net, Records, Search
 from controller.routing.kernels.closing import close_shared
 from controller.routing.kernels.traffic import across
@@ -15,18 +15,18 @@ from controller.routing.kernels.traffic import across
 def one_of_a_pair(net: Net, search: Search, wish: Records, first: Ints, level: int) -> int:
     """Given any path, leave in `search.path` one that has a disjoint partner over open channels; 0 if none has."""
     sites, queue, senders = search.sites, search.queue, search.spare[3 * len(search.sites) :]
-    close_shared(net, search.weight, wish, first, i64(LINK))
+    close_shared(net, search.weight, wish, first, LINK)
     for site in sites:
         site.entry, site.parent, site.seen = -1, -1, -1
     for channel in range(len(search.weight)):
         senders[channel] = -1
-    node = i64(wish.source)
+    node = wish.source
     for channel in first:
         senders[channel], node = node, across(net, channel, node)
         sites[node].entry = channel
     queue[0], sites[wish.source].parent, taken, queued = wish.source, wish.source, 0, 1
     while taken < queued and sites[wish.destination].parent < 0:
-        node = i64(queue[taken])
+        node = queue[taken]
         taken += 1
         for index in range(net.out_start[node] - 1, net.out_start[node + 1]):
             backwards = index < net.out_start[node]
@@ -41,9 +41,9 @@ def one_of_a_pair(net: Net, search: Search, wish: Records, first: Ints, level: i
                 queued += 1
     if sites[wish.destination].parent < 0:
         return 0
-    node = i64(wish.destination)
+    node = wish.destination
     while node != wish.source:
-        parent, channel = i64(sites[node].parent), sites[node].channel
+        parent, channel = sites[node].parent, sites[node].channel
         senders[channel] = -1 if channel == sites[parent].entry else parent
         if across(net, channel, parent) != node:
             senders[sites[across(net, channel, parent)].entry] = -1
@@ -53,7 +53,7 @@ def one_of_a_pair(net: Net, search: Search, wish: Records, first: Ints, level: i
         sites[node].seen = length
         for arc in net.out_arcs[net.out_start[node] : net.out_start[node + 1]]:
             if senders[arc.channel] == node:
-                senders[arc.channel], search.path[length], node = -1, arc.channel, i64(arc.node)
+                senders[arc.channel], search.path[length], node = -1, arc.channel, arc.node
                 break
         length += 1
         while sites[node].seen >= 0 and length > sites[node].seen:  # cut out a loop

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controller.routing.jit import i64, inner, kernel
+from controller.routing.jit import inner, kernel
 from controller.routing.kernels.arrays import DOWN, IMA, OSPF, RRO, Ints, Net, Search, Traffic
 from controller.routing.kernels.choosing import choose_path
 from controller.routing.kernels.closing import close_drained
@@ -58,7 +58,7 @@ def place_flows(net: Net, traffic: Traffic, search: Search, flows: Ints, method:
         quick = net.flows[flow].plain and method != IMA
         length = find_plain_path(net, traffic, search, flow, method) if quick else 0
         if not quick or (net.drained and not length):
-            weigh(net, traffic, search, i64(flow), method)
-            length = choose_path(net, search, i64(flow))
-        occupy(net, traffic, i64(flow), search.path[:length])
+            weigh(net, traffic, search, flow, method)
+            length = choose_path(net, search, flow)
+        occupy(net, traffic, flow, search.path[:length])
         refresh(net, traffic)

@@ -5,7 +5,7 @@ them after `refresh`. Adding or removing a path costs its hops, plus the victims
 channels whose interference it changes.
 """
 
-from controller.routing.jit import i64, inlined, inner, kernel, view
+from controller.routing.jit import inlined, inner, kernel, view
 from controller.routing.kernels.arrays import DOWN, RATE_FLOOR, Floats, Ints, Net, OutOfRoomError, Traffic
 from controller.routing.kernels.maths import LN2, ln
 
@@ -77,13 +77,13 @@ def occupy(net: Net, traffic: Traffic, flow: int, path: Ints) -> None:
     span.length = len(path)
     for hop in range(len(path)):
         traffic.hops[span.start + hop] = path[hop]
-    _count(net, traffic, flow, i64(1))
+    _count(net, traffic, flow, 1)
 
 
 @inner
 def vacate(net: Net, traffic: Traffic, flow: int) -> None:
     """Take a flow's path out. Its channels stay in the pool until the flow gets another."""
-    _count(net, traffic, flow, i64(-1))
+    _count(net, traffic, flow, -1)
     traffic.spans[flow].length = 0
 
 
