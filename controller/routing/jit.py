@@ -40,7 +40,9 @@ def _compiled_once(dispatcher: Any) -> Any:
     template_for = dispatcher.get_call_template
 
     def widened(args: Any, keywords: Any) -> Any:
-        kinds = [types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind) for kind in args]
+        kinds = [
+            types.int64 if isinstance(kind, types.Integer) else getattr(kind, "literal_type", kind) for kind in args
+        ]
         return template_for(tuple(kinds), keywords)
 
     dispatcher.get_call_template = widened

@@ -10,7 +10,7 @@ from controller.routing.model import Model
 from controller.routing.plus import Watch
 
 
-def compare(network: Network, watch: Watch) -> Comparison:
+def compare(network: Network, watch: Watch = lambda _: None) -> Comparison:
     warm_up()
     return Comparison(revision=1, algorithms=comparison.compare(Model(network), watch))
 

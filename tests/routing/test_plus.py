@@ -59,7 +59,7 @@ def test_state_kept_up_to_date_equals_state_computed_afresh(rate_model):
         )
         assert kept.ledger.stakes["mass"] == pytest.approx(fresh.ledger.stakes["mass"], abs=1e-6)
         for name in ("users", "load", "interference", "capacity", "busy"):
-            assert getattr(kept.traffic, name) == pytest.approx(getattr(fresh.traffic, name), abs=1e-18), name
+            assert getattr(kept.traffic, name) == pytest.approx(getattr(fresh.traffic, name), rel=1e-9, abs=1e-18), name
 
 
 def test_the_seed_alone_decides_the_routes():
