@@ -72,4 +72,4 @@ async def patch_interference(runtime: Running, write: Writing, body: Body) -> Re
 @router.post(NETWORK + "/measurements", **write_route(Measurements, {"links": [{"id": "ab", "capacity_mbps": 80}]}))
 async def post_measurements(runtime: Running, write: Writing, body: Body) -> Response:
     """Many link readings in one write. They replace the links' figures."""
-    return written(write, await networks.apply(runtime, write, edits.take_measurements, body))
+    return written(write, await networks.apply(runtime, write._replace(batched=True), edits.take_measurements, body))

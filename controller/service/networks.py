@@ -13,12 +13,15 @@ from controller.service.runtime import Runtime
 from controller.store.database import Transaction
 from controller.store.documents import Document, list_networks
 
+BATCH_S = 0.25
+
 
 class Write(NamedTuple):
     """How a caller wants a write to be made."""
 
     network: str
     wait: bool = False
+    batched: bool = False  # the routes may wait a moment for more writes like it
 
 
 class Result(NamedTuple):
@@ -74,6 +77,9 @@ async def _commit(runtime: Runtime, write: Write, edit: Callable[[Document], boo
     document, created = await runtime.storage.writing(transact)
     if document.revision == 1:
         runtime.signals.send("networks")
-    runtime.signals.send("changed", document.key)
+    if write.batched and not write.wait:
+        runtime.signals.send_within(BATCH_S, "changed", document.key)
+    else:
+        runtime.signals.send("changed", document.key)
     version = await table_covering(runtime, document.key, document.revision) if write.wait else None
     return Result(Written(revision=document.revision, version=version), created)

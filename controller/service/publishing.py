@@ -1,6 +1,6 @@
 """Store a new plan, its version and who must hear of it, in one transaction."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from controller.routing.algorithms import Outcome
 from controller.routing.keeping import with_steady_backups
@@ -12,6 +12,9 @@ from controller.store.errors import UnavailableError
 from controller.store.routes import Stamp, read_stamp, write_news, write_routes, write_table
 
 
+Cause = Literal["change", "recompute", "optimisation", "rollback"]
+
+
 class Publication(NamedTuple):
     before: Snapshot
     stamp: Stamp
@@ -19,6 +22,7 @@ class Publication(NamedTuple):
     score: Score
     moved: list[str]  # flows whose paths changed, came or went
     sources: set[str]  # the nodes that must hear
+    cause: Cause
 
 
 def moved_flows(old: Plan, new: Plan) -> list[str]:
@@ -26,13 +30,13 @@ def moved_flows(old: Plan, new: Plan) -> list[str]:
     return moved + [flow for flow in old if flow not in new]
 
 
-def prepare(before: Snapshot, outcome: Outcome, recomputes_done: int) -> Publication:
+def prepare(before: Snapshot, outcome: Outcome, recomputes_done: int, cause: Cause = "change") -> Publication:
     outcome = outcome._replace(plan=with_steady_backups(before.model, before.plan, outcome.plan))
     moved = moved_flows(before.plan, outcome.plan)
     sources = {plan[flow].source for plan in (before.plan, outcome.plan) for flow in moved if flow in plan}
     version = max(1, before.stamp.version + bool(moved))
     stamp = Stamp(version, before.revision, recomputes_done)
-    return Publication(before, stamp, outcome.plan, score(before.model, *outcome), moved, sources)
+    return Publication(before, stamp, outcome.plan, score(before.model, *outcome), moved, sources, cause)
 
 
 def store(document: Document, publication: Publication) -> None:
