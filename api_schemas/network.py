@@ -24,6 +24,9 @@ class Settings(Input):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     effort: Effort = "normal"
     recompute_every_s: Annotated[float, Field(gt=0, le=1e9)] | None = 300
+    auto_optimise: bool = True
+    min_gain: Penalty = 0.05
+    hold_up_s: Annotated[float, Field(ge=0, le=1e9)] = 10
     labels: Labels | None = None
 
 

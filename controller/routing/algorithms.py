@@ -41,6 +41,18 @@ def route_all(model: Model, start: Plan | None = None, watch: plus.Watch = lambd
     return _finished(model, start or {}, place_and_improve)
 
 
+def improve_calmly(model: Model, plan: Plan, watch: plus.Watch) -> Outcome:
+    """A proposal for routes in force. That of `rro-plus` holds only moves that bring `min_gain`."""
+    if model.settings.algorithm != "rro-plus":
+        return route_all(model, plan, watch)
+
+    def place_and_descend(allocation: Allocation) -> None:
+        _place(allocation)
+        plus.descend(allocation, watch)
+
+    return _finished(model, plan, place_and_descend)
+
+
 def repair(model: Model, plan: Plan) -> Outcome:
     """Keep every path that still works, and place the other flows around those."""
     return _finished(model, plan, _place)

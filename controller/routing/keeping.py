@@ -119,7 +119,8 @@ def _working_way(inspector: Inspector, number: int, old: Placement) -> Way | Non
     if number in wishes.contradictions:
         return None
     if pin := wishes.pins.get(number):
-        if inspector.works(flow, pin):
+        standing_in = flow.protect and old.way and old.way != pin and inspector.works(flow, old.way)
+        if inspector.works(flow, pin) and (inspector.model.held.isdisjoint(pin.links) or not standing_in):
             return pin
         if not flow.protect:
             return None

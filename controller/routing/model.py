@@ -28,9 +28,11 @@ class Model:
     """Never changed once built, so that threads can share it.
 
     Given the model of an earlier revision, it takes over whatever is built from the very same objects.
+    `held` links have only just come back: new paths shun them as if drained, but no flow has to leave them.
     """
 
-    def __init__(self, network: Network, previous: "Model | None" = None) -> None:
+    def __init__(self, network: Network, previous: "Model | None" = None, held: frozenset[str] = frozenset()) -> None:
+        self.held = held
         self.network = network
         self.settings = network.settings
         self.flows = network.flows
@@ -64,6 +66,10 @@ class Model:
         """By link; infinite where unknown."""
         return link_latencies(self.network, self.topology)
 
+    def down_links(self) -> set[str]:
+        """Those that carry nothing, for whatever reason."""
+        return {self.topology.link_id_of[channel] for channel in np.flatnonzero(self.net.channels["state"] == DOWN)}
+
     def link_of(self, channel: int) -> Link:
         return self.network.links[self.topology.link_of[channel]]
 
@@ -89,7 +95,9 @@ class Model:
     def _channels(self) -> Records:
         channels = self._figures.copy()
         channels["source"], channels["target"] = sources, targets = self.topology.sources, self.topology.targets
-        states = np.array([channels["state"], self._node_states[sources], self._node_states[targets]])
+        links = [self.topology.link_index.get(link, -1) for link in self.held]
+        held = np.isin(self.topology.link_numbers, links) * DRAINED
+        states = np.array([channels["state"], held, self._node_states[sources], self._node_states[targets]])
         channels["state"], channels["drains"] = states.max(axis=0), (states == DRAINED).sum(axis=0)
         channels["link"] = self.topology.link_numbers
         return channels

@@ -69,6 +69,22 @@ def improve(allocation: Allocation, watch: Watch) -> None:
         watch(1)
 
 
+def descend(allocation: Allocation, watch: Watch) -> None:
+    """Make only the moves that each bring `min_gain`. Every flow gets at least one turn."""
+    settings, chain = allocation.model.settings, Chain(allocation)
+    effort, flows = EFFORTS[settings.effort], chain.movable()
+    alone = Manner(toll=settings.min_gain, least_care=0.6, haste=0.02)
+    limit = chain.work + effort.work
+    for round_ in range(effort.moves_per_flow // 10):
+        before = chain.worth
+        if round_ and chain.work >= limit:
+            break
+        manner = ANNEAL._replace(toll=settings.min_gain, reach=math.inf) if round_ % 2 else alone
+        chain.move(flows, manner, len(flows), watch=lambda: watch(0))
+        if chain.worth > before and round_ < len(effort.glide) - 1:
+            limit = max(limit, chain.work + 1)
+
+
 def _anneal(first: Chain, best: Paths, work: int, moves: int, watch: Watch) -> Paths:
     first.sharpen(8)
     chains = first, Chain(Allocation(first.allocation.model, {}, first.allocation.room), stream=1)

@@ -2,9 +2,12 @@
 
 import asyncio
 import logging
+import os
+import sys
+import threading
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 
 from controller.notify.courier import Courier
@@ -28,6 +31,13 @@ class Options:
     webhook_timeout_s: float = 10
 
 
+def _give_way() -> None:
+    """Let repairs and requests have the processor first. Only Linux keeps a priority for each thread."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 10)
+
+
 class Runtime:
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -36,7 +46,7 @@ class Runtime:
         self.signals = Signals()
         self.storage = Storage(self.database, threads=4)  # for requests
         self._background = Storage(self.database, threads=4)  # so that a flood of requests delays no repair
-        self._optimisers = ThreadPoolExecutor(2, "optimise")
+        self._optimisers = ThreadPoolExecutor(2, "optimise", _give_way)
         self._mirrors: dict[int, Mirror] = {}
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._compiled = asyncio.Event()
@@ -77,7 +87,7 @@ class Runtime:
 
     async def _compile(self) -> None:
         try:
-            await asyncio.get_running_loop().run_in_executor(self._optimisers, warm_up)
+            await asyncio.get_running_loop().run_in_executor(None, warm_up)
         except Exception:
             log.exception("The routing kernels cannot be compiled")
         else:
@@ -102,3 +112,4 @@ class Runtime:
                 group.create_task(self.signals.repeat(("changed", key), writer.step))
         finally:
             courier.stop()
+            writer.stop()

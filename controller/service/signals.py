@@ -23,11 +23,23 @@ class Signals:
 
     def __init__(self) -> None:
         self._listeners: dict[Topic, set[asyncio.Event]] = defaultdict(set)
+        self._promised: set[Topic] = set()
         self.closing = False
 
     def send(self, *topic: str | int) -> None:
         for woken in self._listeners.get(topic, ()):
             woken.set()
+
+    def send_within(self, delay_s: float, *topic: str | int) -> None:
+        """One wake-up for all the calls that come before it."""
+
+        def keep_promise() -> None:
+            self._promised.remove(topic)
+            self.send(*topic)
+
+        if topic not in self._promised:
+            self._promised.add(topic)
+            asyncio.get_running_loop().call_later(delay_s, keep_promise)
 
     def send_all(self) -> None:
         for topic in self._listeners:

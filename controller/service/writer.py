@@ -1,88 +1,131 @@
 """The one task that keeps a network's routes up to date.
 
-Each step compares what is with what should be. It repairs what the changes so far broke, and
-starts an optimisation when one is asked for or due. That runs apart, on a snapshot, and its
-result is weighed against the routes in force on the newest network before it is published.
+Each step compares what is with what should be. First it repairs what the changes so far broke.
+Optimisations run apart, on a snapshot, so they never delay that. Their results are weighed against
+the routes in force on the newest network before anything is published.
 """
 
 import asyncio
+import math
+import threading
 import time
 from concurrent.futures import Executor
 from typing import NamedTuple
 
 from controller.routing.algorithms import Outcome, repair, route_all
-from controller.routing.report import score
+from controller.routing.model import Model
 from controller.service import publishing
+from controller.service.damping import Damper
 from controller.service.mirror import Mirror, Snapshot
+from controller.service.optimising import Job, Why
+from controller.service.pacing import Pacer
 from controller.service.signals import Signals
 from controller.service.storage import Storage
 
-
-class Job(NamedTuple):
-    result: asyncio.Future[Outcome]
-    recomputes_asked: int
+# Flows × channels. A larger network gets a quick first table, and is optimised afterwards.
+SMALL_NETWORK = 10_000_000
 
 
-def _first_or_repaired(snapshot: Snapshot) -> Outcome:
-    return repair(snapshot.model, snapshot.plan) if snapshot.plan else route_all(snapshot.model)
+class Running(NamedTuple):
+    job: Job
+    result: asyncio.Future[Outcome | None]
+    started_at: float
 
 
 class Writer:
     def __init__(self, mirror: Mirror, storage: Storage, signals: Signals, optimisers: Executor) -> None:
         self._mirror, self._storage, self._signals, self._optimisers = mirror, storage, signals, optimisers
-        self._job: Job | None = None
-        self._optimised_at = time.monotonic()
-        self._optimised_revision = 0
+        self._damper = Damper()
+        self._pacer: Pacer | None = None
+        self._running: Running | None = None
+        self._models: tuple[Model, Model] | None = None  # as stored, and with links held
+        self._held: frozenset[str] = frozenset()  # when the routes were last repaired
+        self._finest: tuple[Model, int] | None = None  # the model and version that a recompute would not better
+        self._finest_ms = 0.0
 
     async def step(self) -> float | None:
-        """Returns the seconds until the schedule is due."""
-        snapshot = await self._storage.run(self._mirror.current)
-        if snapshot.revision > snapshot.stamp.revision:
-            outcome = await self._storage.run(lambda: _first_or_repaired(snapshot))
-            snapshot = await self._publish(snapshot, outcome, snapshot.stamp.recomputes_done)
-        if self._job and self._job.result.done():
-            job, self._job, self._optimised_at = self._job, None, time.monotonic()
-            snapshot = await self._conclude(snapshot, job.result.result(), job.recomputes_asked)
-        wait_s = self._seconds_to_optimisation(snapshot)
-        if self._job is None and wait_s is not None and wait_s <= 0:
-            self._start(snapshot)
-        return None if self._job else wait_s
+        """Returns the seconds until something is due."""
+        snapshot, release_at = await self._storage.run(self._look)
+        pacer = self._pacer = self._pacer or Pacer(snapshot.model, time.monotonic())
+        if snapshot.revision > snapshot.stamp.revision or snapshot.model.held != self._held:
+            snapshot = await self._repair(snapshot, pacer)
+        if self._running and self._running.result.done():
+            running, self._running = self._running, None
+            snapshot = await self._conclude(snapshot, running, pacer)
+        due_at, why = pacer.next(snapshot, time.monotonic())
+        if why is Why.ASKED and self._running and self._running.job.why is not Why.ASKED:
+            self.stop()
+        if not self._running and due_at <= time.monotonic():
+            if why is Why.ASKED and self._finest == (snapshot.model, snapshot.stamp.version):
+                await self._publish(
+                    snapshot, Outcome(snapshot.plan, self._finest_ms), "recompute", snapshot.recomputes_asked
+                )
+                return 0
+            self._start(Job(why, snapshot, pacer.baseline, threading.Event()), pacer)
+        return min(release_at, math.inf if self._running else due_at) - time.monotonic()
 
-    def _seconds_to_optimisation(self, snapshot: Snapshot) -> float | None:
-        if snapshot.recomputes_asked > snapshot.stamp.recomputes_done:
-            return 0
-        period_s = snapshot.model.settings.recompute_every_s
-        if period_s is None or snapshot.revision == self._optimised_revision:
-            return None
-        return self._optimised_at + period_s - time.monotonic()
+    def stop(self) -> None:
+        """Give up the optimisation under way."""
+        if self._running:
+            self._running.job.stop.set()
+            self._running.result.cancel()
+            self._running = None
 
-    def _start(self, snapshot: Snapshot) -> None:
-        result = asyncio.get_running_loop().run_in_executor(self._optimisers, route_all, snapshot.model, snapshot.plan)
-        result.add_done_callback(lambda _: self._signals.send("changed", self._mirror.key))
-        self._job, self._optimised_revision = Job(result, snapshot.recomputes_asked), snapshot.revision
+    def _look(self) -> tuple[Snapshot, float]:
+        """The newest snapshot with its links held, and when the first of those is released."""
+        snapshot = self._mirror.current()
+        stored = snapshot.model
+        holds = self._damper.holds(stored.down_links(), time.monotonic(), stored.settings.hold_up_s)
+        if not self._models or self._models[0] is not stored or self._models[1].held != holds.keys():
+            self._models = stored, Model(stored.network, stored, frozenset(holds)) if holds else stored
+        return snapshot._replace(model=self._models[1]), min(holds.values(), default=math.inf)
 
-    async def _conclude(self, snapshot: Snapshot, proposal: Outcome, recomputes_asked: int) -> Snapshot:
-        asked = recomputes_asked > snapshot.stamp.recomputes_done
-
-        def choose() -> Outcome:
-            candidate = repair(snapshot.model, proposal.plan).plan
-            new, old = score(snapshot.model, candidate), score(snapshot.model, snapshot.plan)
-            taken = new.beats(old) or (asked and old.beats(new))  # a tie moves nobody
-            return Outcome(candidate if taken else snapshot.plan, proposal.compute_ms)
-
-        outcome = await self._storage.run(choose)
-        if asked or outcome.plan is not snapshot.plan:
-            return await self._publish(snapshot, outcome, recomputes_asked)
+    async def _repair(self, snapshot: Snapshot, pacer: Pacer) -> Snapshot:
+        model, plan = snapshot.model, snapshot.plan
+        first = not any(flow.id in plan for flow in model.flows)
+        whole = first and len(model.flows) * len(model.net.channels) <= SMALL_NETWORK
+        outcome = await self._storage.run(lambda: route_all(model) if whole else repair(model, plan))
+        if snapshot.revision > snapshot.stamp.revision or outcome.plan != plan:
+            snapshot = await self._publish(snapshot, outcome, "change", snapshot.stamp.recomputes_done)
+        if whole:
+            self._finest, pacer.baseline = (model, snapshot.stamp.version), model
+            self._finest_ms = outcome.compute_ms
+        elif first or self._held - model.held - model.down_links():
+            pacer.want(time.monotonic())
+        self._held = model.held
         return snapshot
 
-    async def _publish(self, snapshot: Snapshot, outcome: Outcome, recomputes_done: int) -> Snapshot:
+    def _start(self, job: Job, pacer: Pacer) -> None:
+        result = asyncio.get_running_loop().run_in_executor(self._optimisers, job.run)
+        result.add_done_callback(lambda _: self._signals.send("changed", self._mirror.key))
+        self._running = Running(job, result, time.monotonic())
+        pacer.started(job)
+
+    async def _conclude(self, snapshot: Snapshot, running: Running, pacer: Pacer) -> Snapshot:
+        job, now = running.job, time.monotonic()
+        pacer.ended(
+            job, not running.result.exception() and bool(running.result.result()), now - running.started_at, now
+        )
+        if (proposal := running.result.result()) is None:
+            return snapshot
+        outcome = proposal._replace(plan=await self._storage.run(lambda: job.rebased(proposal.plan, snapshot)))
+        if job.why is Why.ASKED:
+            snapshot = await self._publish(snapshot, outcome, "recompute", job.snapshot.recomputes_asked)
+            self._finest, self._finest_ms = (job.snapshot.model, snapshot.stamp.version), outcome.compute_ms
+        elif outcome.plan is not snapshot.plan:
+            snapshot = await self._publish(snapshot, outcome, "optimisation", snapshot.stamp.recomputes_done)
+        return snapshot
+
+    async def _publish(
+        self, snapshot: Snapshot, outcome: Outcome, cause: publishing.Cause, recomputes_done: int
+    ) -> Snapshot:
         key = self._mirror.key
-        publication = await self._storage.run(lambda: publishing.prepare(snapshot, outcome, recomputes_done))
+        publication = await self._storage.run(lambda: publishing.prepare(snapshot, outcome, recomputes_done, cause))
         await self._storage.write(key, lambda document: publishing.store(document, publication))
-        await self._storage.run(lambda: self._mirror.published(publication.stamp, publication.plan))
-        self._signals.send("published", key)
         if publication.stamp.version > snapshot.stamp.version:
             self._signals.send("owed", key)
         for node in publication.sources:
             self._signals.send("news", key, node)
+        await self._storage.run(lambda: self._mirror.published(publication.stamp, publication.plan))
+        self._signals.send("published", key)
         return snapshot._replace(stamp=publication.stamp, plan=publication.plan)
