@@ -31,6 +31,10 @@ class InputError(ValueError):
         super().__init__("\n".join(self.lines))
 
 
+class LimitError(InputError):
+    """Input that is past a stated limit."""
+
+
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise an InputError if there are any faults."""
     error = InputError(faults)

@@ -71,6 +71,12 @@ def check_secret(secret: str) -> str:
     return secret
 
 
+def hide_credentials(url: str) -> str:
+    parts = urlsplit(url)
+    userinfo, _, host = parts.netloc.rpartition("@")
+    return parts._replace(netloc=f"***@{host}" if userinfo else host, query=parts.query and "***", fragment="").geturl()
+
+
 class Subscribe(Input):
     url: Annotated[Text, AfterValidator(check_url)]
     secret: Annotated[Text, AfterValidator(check_secret)] | None = None
@@ -78,7 +84,7 @@ class Subscribe(Input):
 
 class Subscription(BaseModel):
     node: str
-    url: str
+    url: Annotated[str, AfterValidator(hide_credentials), Field(description="Userinfo and query are shown as ***.")]
     acked_version: int | None
     in_sync: bool = Field(description="Whether the node has acknowledged the last change of its paths.")
     failures: int = Field(description="Failed attempts since the last acknowledgement.")

@@ -4,13 +4,14 @@ from fastapi import APIRouter, Response
 
 from api_schemas.analysis import Comparison, Explanation
 from controller.api.exchange import Running, answer
+from controller.api.limits import QUEUED
 from controller.api.paths import NETWORK, PathId
 from controller.service import analysis
 
 router = APIRouter(prefix=NETWORK, tags=["routes"])
 
 
-@router.post("/compare", response_model=Comparison)
+@router.post("/compare", dependencies=[QUEUED], response_model=Comparison)
 async def compare_algorithms(runtime: Running, network: PathId) -> Response:
     """Route all flows afresh with every algorithm. Nothing is stored or sent."""
     return answer(await analysis.compare(runtime, network))

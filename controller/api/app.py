@@ -5,13 +5,26 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 
-from controller.api import analysis, health, items, networks, openapi, problems, routes, subscriptions
+from controller.api import (
+    analysis,
+    health,
+    history,
+    items,
+    networks,
+    openapi,
+    problems,
+    routes,
+    subscriptions,
+    tokens,
+    what_if,
+)
+from controller.api.gate import Gate
 from controller.api.paths import KeepSlashesEncoded
 from controller.service.mirror import ITEM_MODELS
 from controller.service.runtime import Runtime
 
 
-def create_app(runtime: Runtime) -> FastAPI:
+def create_app(runtime: Runtime, host: str = "localhost", locked: bool = False) -> FastAPI:
     app = FastAPI(
         title="RRO controller",
         summary="Interference-aware routing for radio networks",
@@ -24,13 +37,18 @@ def create_app(runtime: Runtime) -> FastAPI:
         redoc_url=None,
     )
     app.state.runtime = runtime
-    app.add_middleware(KeepSlashesEncoded)
+    app.state.queued = 0
+    app.add_middleware(Gate, runtime, host, locked)
+    app.add_middleware(KeepSlashesEncoded)  # added later, so it runs first
     for router in (
         networks.router,
         *map(items.router_for, ITEM_MODELS),
         routes.router,
         analysis.router,
+        what_if.router,
+        history.router,
         subscriptions.router,
+        tokens.router,
         health.router,
     ):
         app.include_router(router)

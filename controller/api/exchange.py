@@ -3,13 +3,17 @@
 from typing import Annotated, Any
 
 import pydantic_core
-from fastapi import Depends, HTTPException, Query, Request, Response
+from fastapi import Depends, Header, HTTPException, Query, Request, Response
 
 from api_schemas import InputError
+from api_schemas.faults import LimitError
 from controller.api.paths import PathId
 from controller.formats.document import parse
+from controller.service.limits import check_lists
 from controller.service.networks import Result, Write
+from controller.service.preconditions import network_tag
 from controller.service.runtime import Runtime
+from controller.store.documents import ANONYMOUS, Document
 
 SMALL_BODY_BYTES = 16_384
 
@@ -29,26 +33,52 @@ async def _body(request: Request, runtime: Running) -> Any:
     try:
         if len(content) <= SMALL_BODY_BYTES and b"*" not in content:  # YAML aliases make a small body large
             return parse(content, yaml=yaml)
-        return await runtime.storage.run(lambda: parse(content, yaml=yaml))
+        body = await runtime.storage.run(lambda: parse(content, yaml=yaml))
+    except LimitError:
+        raise
     except InputError as error:
         raise HTTPException(400, str(error)) from None
+    check_lists(body)
+    return body
+
+
+async def _author(request: Request) -> str:
+    return getattr(request.state, "author", ANONYMOUS)
+
+
+Author = Annotated[str, Depends(_author)]
+
+
+async def _guarded(
+    network: PathId,
+    author: Author,
+    if_match: Annotated[str | None, Header(description="An ETag. If it is stale, the answer is 412.")] = None,
+) -> Write:
+    return Write(network, author=author, if_match=if_match)
+
+
+Guarded = Annotated[Write, Depends(_guarded)]
 
 
 async def _write(
-    network: PathId,
+    write: Guarded,
     wait: Annotated[bool, Query(description="Also wait for a route table that covers the write.")] = False,
 ) -> Write:
-    return Write(network, wait)
+    return write._replace(wait=wait)
 
 
 Body = Annotated[Any, Depends(_body)]
 Writing = Annotated[Write, Depends(_write)]
 
 
-def answer(content: object, status: int = 200) -> Response:
-    return Response(pydantic_core.to_json(content), status, media_type="application/json")
+def answer(content: object, status: int = 200, tag: str | None = None) -> Response:
+    return Response(pydantic_core.to_json(content), status, {"ETag": tag} if tag else None, "application/json")
+
+
+def tagged(document: Document, content: object) -> Response:
+    return answer(content, tag=network_tag(document))
 
 
 def written(write: Write, result: Result) -> Response:
     still_routing = write.wait and result.written.version is None
-    return answer(result.written, 202 if still_routing else 201 if result.created else 200)
+    return answer(result.written, 202 if still_routing else 201 if result.created else 200, result.tag)

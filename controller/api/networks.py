@@ -1,11 +1,12 @@
 """Whole documents, settings, the interference map and measurements."""
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 
 from api_schemas import Interference, Network, Settings
 from api_schemas.fields import Json
 from api_schemas.rest import Measurements, NetworkInfo, Page, Written
-from controller.api.exchange import Body, Running, Writing, answer, written
+from controller.api import own_links
+from controller.api.exchange import Body, Guarded, Running, Writing, answer, tagged, written
 from controller.api.openapi import write_route
 from controller.api.paths import NETWORK, PathId
 from controller.service import edits, networks
@@ -32,19 +33,19 @@ async def put_network(runtime: Running, write: Writing, body: Body) -> Response:
 @router.get(NETWORK, response_model=Network)
 async def get_network(runtime: Running, network: PathId) -> Response:
     """What was entered and nothing derived, so that it can be put back."""
-    return await runtime.storage.read(network, lambda document: answer(document.whole()))
+    return await runtime.storage.read(network, lambda document: tagged(document, document.whole()))
 
 
 @router.delete(NETWORK, response_model=Written)
-async def delete_network(runtime: Running, network: PathId) -> Response:
+async def delete_network(runtime: Running, write: Guarded) -> Response:
     """Delete the network with its routes and subscriptions. Its nodes are not told."""
-    return answer(await networks.delete_network(runtime, network))
+    return answer(await networks.delete_network(runtime, write))
 
 
 @router.get(NETWORK + "/settings", response_model=Settings)
 async def get_settings(runtime: Running, network: PathId) -> Response:
     """The settings in force, defaults included."""
-    return answer(await runtime.storage.read(network, networks.settings_in_force))
+    return await runtime.storage.read(network, lambda document: tagged(document, networks.settings_in_force(document)))
 
 
 @router.patch(NETWORK + "/settings", **write_route(Json, {"hop_penalty": 0.05}))
@@ -55,7 +56,7 @@ async def patch_settings(runtime: Running, write: Writing, body: Body) -> Respon
 
 @router.get(NETWORK + "/interference", response_model=list[Interference])
 async def get_interference(runtime: Running, network: PathId) -> Response:
-    return await runtime.storage.read(network, lambda document: answer(document.entries()))
+    return await runtime.storage.read(network, lambda document: tagged(document, document.entries()))
 
 
 @router.put(NETWORK + "/interference", **write_route(list[Interference]))
@@ -69,7 +70,11 @@ async def patch_interference(runtime: Running, write: Writing, body: Body) -> Re
     return written(write, await networks.apply(runtime, write, edits.patch_interference, body))
 
 
-@router.post(NETWORK + "/measurements", **write_route(Measurements, {"links": [{"id": "ab", "capacity_mbps": 80}]}))
+@router.post(
+    NETWORK + "/measurements",
+    dependencies=[Depends(own_links.in_readings)],
+    **write_route(Measurements, {"links": [{"id": "ab", "capacity_mbps": 80}]}),
+)
 async def post_measurements(runtime: Running, write: Writing, body: Body) -> Response:
     """Many link readings in one write. They replace the links' figures."""
     return written(write, await networks.apply(runtime, write._replace(batched=True), edits.take_measurements, body))

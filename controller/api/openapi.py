@@ -13,6 +13,7 @@ from api_schemas.faults import Problem
 from api_schemas.fields import Json
 from api_schemas.rest import Written
 from controller.api.problems import MEDIA_TYPE
+from controller.api.roles import is_public
 
 _components: Json = {}
 
@@ -48,6 +49,10 @@ def install(app: FastAPI) -> None:
     def openapi() -> Json:
         document = generate()
         document["components"]["schemas"] = _components | document["components"]["schemas"]
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        for path, operations in document["paths"].items():
+            for method, operation in operations.items():
+                operation["security"] = [] if is_public(method.upper(), path) else [{"token": []}]
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

@@ -6,7 +6,8 @@ from fastapi import APIRouter, Query, Response
 
 from api_schemas import NodeRoutes, RouteTable
 from api_schemas.routes import Weights
-from controller.api.exchange import Running, answer
+from controller.api.exchange import Author, Running, answer
+from controller.api.limits import QUEUED
 from controller.api.paths import NETWORK, PathId
 from controller.service import routes
 
@@ -18,10 +19,10 @@ async def get_routes(runtime: Running, network: PathId) -> Response:
     return answer(await routes.route_table(runtime, network))
 
 
-@router.post("/recompute", response_model=RouteTable)
-async def recompute(runtime: Running, network: PathId) -> Response:
+@router.post("/recompute", dependencies=[QUEUED], response_model=RouteTable)
+async def recompute(runtime: Running, network: PathId, author: Author) -> Response:
     """Reroute all flows now."""
-    return answer(await routes.recompute(runtime, network))
+    return answer(await routes.recompute(runtime, network, author))
 
 
 @router.get("/weights", response_model=Weights)

@@ -11,7 +11,10 @@ import uvicorn
 
 from api_schemas import InputError
 from controller.api.app import create_app
+from controller.api.tls import Tls
 from controller.service.runtime import Options, Runtime
+from controller.service.tokens import opened
+from controller.store import tokens
 from controller.store.errors import UnavailableError
 
 log = logging.getLogger(__name__)
@@ -20,22 +23,33 @@ log = logging.getLogger(__name__)
 class Server(uvicorn.Server):
     """Listens once it is made, so that `url` is known before it runs."""
 
-    def __init__(self, host: str, port: int, options: Options, allow_unauthenticated: bool = False) -> None:
+    def __init__(self, host: str, port: int, options: Options, tls: Tls | None = None) -> None:
         family, address = _resolve(host, port)
-        if not ipaddress.ip_address(address[0]).is_loopback and not allow_unauthenticated:
-            raise InputError(
-                f"--host {host} would let anyone who can reach it change routes; "
-                "add --allow-unauthenticated if you mean that"
-            )
+        exposed = not ipaddress.ip_address(address[0]).is_loopback
+        if locked := exposed and not options.allow_unauthenticated:
+            _insist_on_token(host, options.database)
+        if exposed and not tls:
+            log.warning("Without --tls-cert, tokens and webhook secrets cross the network unencrypted")
         try:
             self._socket = socket.create_server(address, family=family, backlog=2048)
         except OSError as error:
             raise UnavailableError(f"cannot listen on {host} port {port}: {error.strerror}") from None
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.url = f"http://{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}"
+        self.url = f"http{'s' if tls else ''}://{f'[{host}]' if ':' in host else host}:{self._socket.getsockname()[1]}"
         self.runtime = Runtime(options)
-        app = create_app(self.runtime)
-        super().__init__(uvicorn.Config(app, log_config=None, access_log=False, ws="none", timeout_graceful_shutdown=5))
+        app = create_app(self.runtime, host, locked)
+        cert, key = tls or (None, None)
+        super().__init__(
+            uvicorn.Config(
+                app,
+                log_config=None,
+                access_log=False,
+                ws="none",
+                timeout_graceful_shutdown=5,
+                ssl_certfile=cert,
+                ssl_keyfile=key,
+            )
+        )
 
     def serve_until_stopped(self) -> None:
         """Returns after Ctrl-C or SIGTERM."""
@@ -48,6 +62,15 @@ class Server(uvicorn.Server):
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self.runtime.signals.close()  # or long polls would hold their connections open
         await super().shutdown(sockets)
+
+
+def _insist_on_token(host: str, database: str) -> None:
+    with opened(database) as transaction:
+        if not tokens.any_made(transaction):
+            raise InputError(
+                f"--host {host} would let anyone who can reach it change routes; make a token with "
+                "'rro token create --role admin', or add --allow-unauthenticated if you mean that"
+            )
 
 
 def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int]]:

@@ -8,12 +8,23 @@ from typing import Annotated
 import typer
 
 from api_schemas import InputError
-from controller.cli import compare, demo, explain, route, serve
+from controller.cli import backup, compare, demo, explain, remote, route, serve, token, what_if
 from controller.store.errors import UnavailableError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (route.route, compare.compare, explain.explain, serve.serve, demo.demo):
+for command in (
+    route.route,
+    compare.compare,
+    explain.explain,
+    what_if.what_if,
+    what_if.failures,
+    serve.serve,
+    demo.demo,
+):
     app.command()(command)
+app.add_typer(token.app, name="token")
+for operation in (remote.put, remote.routes, remote.status, remote.link, backup.backup, backup.restore):
+    app.command()(operation)
 
 
 def _show_version(asked: bool) -> None:

@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from api_schemas import InputError
+from api_schemas.faults import LimitError
 from api_schemas.fields import Json, SpelledFloat
 
 
@@ -14,7 +15,7 @@ def parse_json(text: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(f"broken JSON at line {error.lineno}, column {error.colno}: {error.msg}") from None
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise LimitError("the JSON is nested too deeply") from None
     except InputError:
         raise
     except ValueError:

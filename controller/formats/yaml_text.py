@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import yaml
 
 from api_schemas import InputError
+from api_schemas.faults import LimitError
 from api_schemas.fields import SpelledFloat
 
 MAX_DEPTH = 64
@@ -55,7 +56,7 @@ def _documents(text: str) -> list[Any]:
         anchor, before = None, values
         if isinstance(event, yaml.CollectionStartEvent):
             if len(stack) > MAX_DEPTH:
-                _fail(event.start_mark, f"nested more than {MAX_DEPTH} deep")
+                _fail(event.start_mark, f"nested more than {MAX_DEPTH} deep", LimitError)
             stack.append(_Open(event, values))
             continue
         if isinstance(event, yaml.ScalarEvent):
@@ -71,7 +72,7 @@ def _documents(text: str) -> list[Any]:
             value, size = anchors[event.anchor]
             values, aliased = values + size, aliased + size
             if aliased > MAX_ALIASED_VALUES:
-                _fail(event.start_mark, f"aliases expand to more than {MAX_ALIASED_VALUES:,} values")
+                _fail(event.start_mark, f"aliases expand to more than {MAX_ALIASED_VALUES:,} values", LimitError)
         else:
             continue
         values += 1 + (len(value) // 100 if isinstance(value, str) else 0)  # long text counts as many values
@@ -105,6 +106,6 @@ def _mapping(done: _Open) -> dict[str, Any]:
     return own
 
 
-def _fail(mark: Any, problem: str) -> NoReturn:
+def _fail(mark: Any, problem: str, kind: type[InputError] = InputError) -> NoReturn:
     place = f" at line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-    raise InputError(f"broken YAML{place}: {problem}") from None
+    raise kind(f"broken YAML{place}: {problem}") from None

@@ -2,7 +2,9 @@
 
 import base64
 import secrets
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import partial
 from typing import NamedTuple
 
 import aiohttp
@@ -10,6 +12,7 @@ from standardwebhooks import Webhook
 
 from api_schemas import NodeRoutes, Notification
 from api_schemas.rest import SECRET_PREFIX
+from controller.notify.guard import Network, guarded_socket
 
 REPLY_CAP_BYTES = 4096
 
@@ -36,10 +39,11 @@ def signed_headers(secret: str, message_id: str, now: datetime, body: str) -> di
 
 
 class Sender:
-    def __init__(self, timeout_s: float) -> None:
+    def __init__(self, timeout_s: float, allowed: Sequence[Network] = ()) -> None:
         self._timeout_s = timeout_s
         self._session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=0),  # with a limit, hung receivers would use it up
+            # With a limit, hung receivers would use it up.
+            connector=aiohttp.TCPConnector(limit=0, socket_factory=partial(guarded_socket, allowed)),
             timeout=aiohttp.ClientTimeout(total=timeout_s),
             cookie_jar=aiohttp.DummyCookieJar(),
             auto_decompress=False,

@@ -11,6 +11,7 @@ from api_schemas.fields import Input, Json, id_text
 from api_schemas.references import ENDS, Lookup, item_faults, item_name
 from api_schemas.rest import InterferenceMap, Measurements
 from api_schemas.validation import validate
+from controller.service.limits import check_count
 from controller.service.mirror import ITEM_MODELS
 from controller.store.documents import Document
 from controller.store.subscriptions import drop_orphans
@@ -51,6 +52,8 @@ def put_item(document: Document, section: str, name: str, data: object) -> bool:
         faults = iter([Fault(item=item, field="id", message="differs from the id in the URL")])
     entered = validate(ITEM_MODELS[section], body, item, also=faults).entered()
     old = document.lookup(section, name)
+    if old is None:
+        check_count(section, document.count(section) + 1)
     document.put(section, {name: entered})
     if (
         section == "links"
@@ -86,6 +89,9 @@ def patch_interference(document: Document, data: object) -> None:
         victim: [pair for pair in group["entries"] if _entry_key(pair[1]) not in replaced]
         for victim, group in groups.items()
     }
+    growth = len(entries) - sum(len(group["entries"]) - len(kept[victim]) for victim, group in groups.items())
+    if growth > 0:
+        check_count("interference", document.count_entries() + growth)
     document.add_entries(entries, kept)
 
 

@@ -11,6 +11,7 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 
 from controller.notify.courier import Courier
+from controller.notify.guard import Network
 from controller.notify.webhook import Sender
 from controller.routing.algorithms import warm_up
 from controller.service.mirror import Mirror, Snapshot
@@ -29,6 +30,10 @@ log = logging.getLogger(__name__)
 class Options:
     database: str
     webhook_timeout_s: float = 10
+    webhook_networks: tuple[Network, ...] = ()
+    allow_unauthenticated: bool = False
+    max_body_mb: int = 160
+    max_queued: int = 64
 
 
 def _give_way() -> None:
@@ -53,7 +58,7 @@ class Runtime:
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        self._sender = Sender(self.options.webhook_timeout_s)
+        self._sender = Sender(self.options.webhook_timeout_s, self.options.webhook_networks)
         own = [
             asyncio.create_task(self._compile()),
             asyncio.create_task(self.signals.repeat(("networks",), self._adopt)),

@@ -1,7 +1,9 @@
 """Use cases on subscriptions."""
 
+from api_schemas.faults import Fault, InputError
 from api_schemas.rest import Page, Subscribe, Subscribed, Subscription, Written
 from api_schemas.validation import validate
+from controller.notify.guard import url_refusal
 from controller.notify.webhook import new_secret
 from controller.service.runtime import Runtime
 from controller.store import subscriptions
@@ -10,7 +12,10 @@ from controller.store.documents import Document
 
 async def subscribe(runtime: Runtime, network: str, node: str, data: object) -> tuple[Subscribed, bool]:
     """The subscription, and whether it is new. Either way the node is owed its state."""
-    wish = validate(Subscribe, data, f"the subscription of node {node!r}")
+    item = f"the subscription of node {node!r}"
+    wish = validate(Subscribe, data, item)
+    if why := url_refusal(wish.url, runtime.options.webhook_networks):
+        raise InputError([Fault(item=item, field="url", message=f"is refused: {why}")])
     secret = wish.secret or new_secret()
 
     def store(document: Document) -> tuple[int, Subscribed, bool]:

@@ -1,6 +1,7 @@
 """A network document, kept as rows."""
 
 import secrets
+import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from operator import itemgetter
@@ -16,6 +17,7 @@ from controller.store.errors import NotFoundError
 from controller.store.schema import changes, items, networks, route_tables
 
 CHANGES_KEPT = 1000
+ANONYMOUS = "anonymous"
 Touched = dict[str, list[str]]
 
 
@@ -30,6 +32,7 @@ class Document:
         self.revision: int = row.revision
         self.head: Json = row.head
         self.recomputes_asked: int = row.recomputes_asked
+        self.recompute_author: str = row.recompute_author or ANONYMOUS
         self._next_position: int = row.next_position
         self._touched: Touched | None = defaultdict(list)
 
@@ -90,6 +93,10 @@ class Document:
     def count(self, section: str) -> int:
         return self.transaction.execute(sa.select(sa.func.count()).where(self._in(section))).scalar_one()
 
+    def count_entries(self) -> int:
+        total = sa.func.sum(sa.func.json_array_length(items.c.body["entries"]))
+        return int(self.transaction.scalar(sa.select(total).where(self._in("interference"))) or 0)
+
     def entries(self) -> list[Json]:
         """The interference map, in the order entered."""
         numbered = (pair for group in self.all("interference") for pair in group["entries"])
@@ -133,20 +140,19 @@ class Document:
         self.put("interference", {victim: {"entries": group} for victim, group in groups.items() if group})
         self.remove("interference", [victim for victim, group in groups.items() if not group])
 
-    def finish(self) -> None:
+    def finish(self, author: str = ANONYMOUS, description: str = "edit") -> None:
         """Make what was changed one revision."""
         self.revision += 1
         self._update(revision=self.revision, head=self.head, next_position=self._next_position)
-        self.transaction.execute(
-            changes.insert(), {"network": self.key, "revision": self.revision, "touched": self._touched}
-        )
+        row = {"network": self.key, "revision": self.revision, "touched": self._touched, "at": time.time()}
+        self.transaction.execute(changes.insert(), row | {"author": author, "description": description})
         if self.revision % 100 == 0:
             old = (changes.c.network == self.key) & (changes.c.revision <= self.revision - CHANGES_KEPT)
             self.transaction.execute(changes.delete().where(old))
 
-    def ask_recompute(self) -> None:
+    def ask_recompute(self, author: str) -> None:
         self.recomputes_asked += 1
-        self._update(recomputes_asked=self.recomputes_asked)
+        self._update(recomputes_asked=self.recomputes_asked, recompute_author=author)
 
     def delete(self) -> None:
         self.transaction.execute(networks.delete().where(networks.c.key == self.key))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Column, ForeignKey, Index, Integer, MetaData, Table, Text
+from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text
 
 metadata = MetaData()
 
@@ -21,6 +21,7 @@ networks = Table(
     Column("head", JSON, nullable=False),  # the document with its lists emptied
     Column("next_position", BigInteger, nullable=False),
     Column("recomputes_asked", BigInteger, nullable=False),
+    Column("recompute_author", Text),  # who asked last
     sqlite_autoincrement=True,
 )
 
@@ -43,6 +44,9 @@ changes = Table(
     _network(),
     Column("revision", BigInteger, primary_key=True),
     Column("touched", JSON(none_as_null=True)),  # ids by section; null for the whole document
+    Column("at", Double, nullable=False),  # epoch seconds
+    Column("author", Text, nullable=False),
+    Column("description", Text, nullable=False),
 )
 
 route_tables = Table(
@@ -87,4 +91,33 @@ subscriptions = Table(
     Column("acked_version", BigInteger),
     Column("failures", Integer, nullable=False),
     Column("last_error", Text),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("network", Text),  # by id, so that a node's token can be made before its network
+    Column("node", Text),
+    Column("created_at", BigInteger, nullable=False),
+    Column("revoked_at", BigInteger),
+)
+
+history = Table(
+    "history",
+    metadata,
+    _network(),
+    Column("version", BigInteger, primary_key=True),
+    Column("revision", BigInteger, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("start_byte", BigInteger, nullable=False),  # a running total of `moves`, to bound their size cheaply
+    Column("end_byte", BigInteger, nullable=False),
+    Column("cause", Text, nullable=False),
+    Column("author", Text, nullable=False),
+    Column("description", Text, nullable=False),
+    Column("moved", Integer, nullable=False),
+    Column("summary", JSON, nullable=False),
+    Column("moves", Text, nullable=False),  # JSON: each moved flow's placement before and after
 )

@@ -73,9 +73,7 @@ def test_a_bad_write_names_the_item_and_the_field(refused, method, path, body, i
     assert named_field == field
 
 
-@pytest.mark.parametrize(
-    "body", [b'{"nodes": [', b"", b"\xff\xfe{", b"[" * 100_000], ids=["cut", "empty", "bytes", "deep"]
-)
+@pytest.mark.parametrize("body", [b'{"nodes": [', b"", b"\xff\xfe{"], ids=["cut", "empty", "bytes"])
 def test_broken_json(refused, body):
     assert refused("PUT", "", body, status=400)["detail"]
 

@@ -1,0 +1,81 @@
+"""Making tokens, and telling who holds one."""
+
+import asyncio
+import hashlib
+import secrets
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, closing, contextmanager, suppress
+
+from api_schemas.access import ANONYMOUS, Caller, NewToken, TokenWish
+from controller.service.storage import Storage
+from controller.store import tokens
+from controller.store.database import Database, Transaction
+from controller.store.errors import UnavailableError
+
+RECHECK_S = 1.0
+ANYONE = Caller(name=ANONYMOUS, role="admin", tokens_needed=False)
+
+
+def digest_of(token: str) -> str:
+    """A fast hash will do: 256 random bits cannot be guessed."""
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def create(transaction: Transaction, wish: TokenWish) -> NewToken:
+    token = f"rro_{secrets.token_urlsafe(32)}"
+    stored = tokens.add(transaction, wish, wish.name or f"{wish.role}-{secrets.token_hex(4)}", digest_of(token))
+    return NewToken(**stored.model_dump(), token=token)
+
+
+@contextmanager
+def opened(url: str) -> Iterator[Transaction]:
+    """One transaction, whether or not a server is running on the database."""
+    with closing(Database(url)) as database:
+        database.migrate()
+        with database.writing() as transaction:
+            yield transaction
+
+
+class Keyring:
+    """Asks the database at each request, because other processes make and revoke tokens."""
+
+    def __init__(self, database: Database, locked: bool) -> None:
+        self._storage = Storage(database, threads=2)  # its own, so that slow requests keep nobody at the door
+        self._locked = locked
+        self._open_requests: dict[asyncio.Timeout, str] = {}
+        self._watcher: asyncio.Task[None] | None = None
+
+    async def locked(self) -> bool:
+        """Whether tokens are needed. Once they are, nothing opens the server again."""
+        if not self._locked and await self._storage.reading(tokens.any_made):
+            self._locked = True
+        return self._locked
+
+    async def identify(self, token: str) -> Caller | None:
+        if not await self.locked():
+            return ANYONE
+        digest = digest_of(token)
+        return await self._storage.reading(lambda transaction: tokens.holder(transaction, digest)) if token else None
+
+    @asynccontextmanager
+    async def while_valid(self, token: str) -> AsyncIterator[asyncio.Timeout]:
+        """Ends the block with TimeoutError if the token stops being enough."""
+        async with asyncio.timeout(None) as lease:
+            self._open_requests[lease] = digest_of(token)
+            if self._watcher is None or self._watcher.done():
+                self._watcher = asyncio.create_task(self._watch())
+            try:
+                yield lease
+            finally:
+                self._open_requests.pop(lease, None)
+
+    async def _watch(self) -> None:
+        while self._open_requests:
+            await asyncio.sleep(RECHECK_S)
+            with suppress(UnavailableError):
+                if (earlier := dict(self._open_requests)) and await self.locked():
+                    live = await self._storage.reading(tokens.live_digests)
+                    for lease, digest in earlier.items():
+                        if digest not in live and lease in self._open_requests:
+                            del self._open_requests[lease]
+                            lease.reschedule(0)
