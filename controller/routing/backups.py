@@ -38,5 +38,8 @@ def add_backups(allocation: Allocation, plan: Plan) -> None:
 def _beside(allocation: Allocation, number: int, placement: Placement) -> Way | None:
     """A backup that protects better than the placement's own."""
     topology = allocation.model.topology
-    _, path = best_backup(allocation, number, placement.ways()[0].channels(topology), LEVELS[placement.protection])
+    question = number, placement.ways()[0].channels(topology), LEVELS[placement.protection]
+    _, path = best_backup(allocation, *question)
+    if not len(path) and allocation.model.held != allocation.model.flapping:
+        _, path = best_backup(Allocation(allocation.model.for_backups, {}, allocation.room), *question)
     return Way.along(topology, topology.node_index[placement.source], path) if len(path) else None

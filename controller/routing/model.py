@@ -29,10 +29,17 @@ class Model:
 
     Given the model of an earlier revision, it takes over whatever is built from the very same objects.
     `held` links have only just come back: new paths shun them as if drained, but no flow has to leave them.
+    Those that are not `flapping` as well can be a backup of last resort.
     """
 
-    def __init__(self, network: Network, previous: "Model | None" = None, held: frozenset[str] = frozenset()) -> None:
-        self.held = held
+    def __init__(
+        self,
+        network: Network,
+        previous: "Model | None" = None,
+        held: frozenset[str] = frozenset(),
+        flapping: frozenset[str] = frozenset(),
+    ) -> None:
+        self.held, self.flapping = held, flapping
         self.network = network
         self.settings = network.settings
         self.flows = network.flows
@@ -65,6 +72,10 @@ class Model:
     def latency_ms(self) -> Floats:
         """By link; infinite where unknown."""
         return link_latencies(self.network, self.topology)
+
+    @cached_property
+    def for_backups(self) -> "Model":
+        return Model(self.network, self, self.flapping, self.flapping)
 
     def down_links(self) -> set[str]:
         """Those that carry nothing, for whatever reason."""

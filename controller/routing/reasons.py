@@ -61,7 +61,7 @@ def why_less_protected(allocation: Allocation, number: int, placement: Placement
         return f"a {what} exists, but not with the path in use"
     if gave_up or effort["gave_up"][0]:
         return f"no {what}{limits} was found: the search gave up, and one may exist"
-    return f"no {what}{limits} exists over links and nodes that are up and not drained"
+    return f"no {what}{limits} exists over links and nodes that are up and not drained or flapping"
 
 
 def _named(flow: Flow, limits: list[str]) -> str:

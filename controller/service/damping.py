@@ -43,3 +43,7 @@ class Damper:
             elif record.penalty_at(now, hold_up_s) < 0.05:
                 del self._records[link]
         return holds
+
+    def is_flapping(self, link: str) -> bool:
+        """Whether a held link has fallen more than once lately."""
+        return self._records[link].penalty > 1.5

@@ -77,7 +77,8 @@ class Writer:
         stored = snapshot.model
         holds = self._damper.holds(stored.down_links(), time.monotonic(), stored.settings.hold_up_s)
         if not self._models or self._models[0] is not stored or self._models[1].held != holds.keys():
-            self._models = stored, Model(stored.network, stored, frozenset(holds)) if holds else stored
+            held, flapping = frozenset(holds), frozenset(filter(self._damper.is_flapping, holds))
+            self._models = stored, Model(stored.network, stored, held, flapping) if held else stored
         return snapshot._replace(model=self._models[1]), min(holds.values(), default=math.inf)
 
     async def _repair(self, snapshot: Snapshot, pacer: Pacer) -> Snapshot:

@@ -36,6 +36,7 @@ def test_a_flow_returns_to_its_pin(api):
     load(api, protect="link", pinned=["z"])
     assert ways(api) == (["z"], ["x"])
     assert after(api, "z", state="down") == (["x"], ["y"])
+    api.write("PATCH", "settings", json={"hold_up_s": 0})
     assert after(api, "z", state="up")[0] == ["z"]
     api.write("PATCH", "flows", "f", json={"protect": None})
     api.write("PATCH", "links", "z", json={"state": "down"})
