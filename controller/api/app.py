@@ -20,6 +20,7 @@ from controller.api import (
 )
 from controller.api.gate import Gate
 from controller.api.paths import KeepSlashesEncoded
+from controller.api.request_log import RequestLog
 from controller.service.mirror import ITEM_MODELS
 from controller.service.runtime import Runtime
 
@@ -52,6 +53,7 @@ def create_app(runtime: Runtime, host: str = "localhost", locked: bool = False) 
         health.router,
     ):
         app.include_router(router)
+    app.add_middleware(RequestLog)  # last, so that it sees what the others refuse
     problems.install(app)
     openapi.install(app)
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

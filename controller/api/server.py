@@ -11,6 +11,7 @@ import uvicorn
 
 from api_schemas import InputError
 from controller.api.app import create_app
+from controller.api.stopping import exit_within
 from controller.api.tls import Tls
 from controller.service.runtime import Options, Runtime
 from controller.service.tokens import opened
@@ -22,6 +23,8 @@ log = logging.getLogger(__name__)
 
 class Server(uvicorn.Server):
     """Listens once it is made, so that `url` is known before it runs."""
+
+    _owns_process = False
 
     def __init__(self, host: str, port: int, options: Options, tls: Tls | None = None) -> None:
         family, address = _resolve(host, port)
@@ -53,6 +56,7 @@ class Server(uvicorn.Server):
 
     def serve_until_stopped(self) -> None:
         """Returns after Ctrl-C or SIGTERM."""
+        self._owns_process = True
         _raise_file_limit()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, self.handle_exit)  # uvicorn raises the signal again once it has stopped
@@ -61,7 +65,12 @@ class Server(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self.runtime.signals.close()  # or long polls would hold their connections open
+        if self._owns_process:
+            exit_within(8)
         await super().shutdown(sockets)
+        log.info("Stopped")
+        if self._owns_process:
+            exit_within(2)
 
 
 def _insist_on_token(host: str, database: str) -> None:

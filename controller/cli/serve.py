@@ -1,10 +1,9 @@
-import logging
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from controller.cli import options
+from controller.cli import logs, options
 
 
 def serve(
@@ -36,6 +35,7 @@ def serve(
     max_queued: Annotated[
         int, typer.Option(envvar="RRO_MAX_QUEUED", min=1, help="Recompute, compare and what-if requests at a time.")
     ] = 64,
+    log_format: Annotated[logs.LogFormat, typer.Option(envvar="RRO_LOG_FORMAT", help="One line an event.")] = "text",
 ) -> None:
     """Run the controller."""
     from controller.api import tls
@@ -43,7 +43,7 @@ def serve(
     from controller.notify.guard import parse_networks
     from controller.service.runtime import Options
 
-    logging.getLogger("controller").setLevel(logging.INFO)
+    logs.configure(log_format)
     chosen = Options(
         database,
         webhook_timeout_s,

@@ -7,6 +7,7 @@ from typing import TypeVar
 from api_schemas import NodeRoutes, RouteTable
 from api_schemas.routes import Weights
 from controller.routing.report import channel_weights
+from controller.service.mirror import Snapshot
 from controller.service.runtime import Runtime
 from controller.store.documents import Document
 from controller.store.errors import NotFoundError, UnavailableError
@@ -29,13 +30,21 @@ async def table_covering(runtime: Runtime, key: int, revision: int) -> int | Non
     return None
 
 
+async def settled(runtime: Runtime, network: str) -> Snapshot:
+    """The network, once its routes cover the writes made so far."""
+    key, revision = await runtime.storage.read(network, lambda document: (document.key, document.revision))
+    if await table_covering(runtime, key, revision) is None:
+        raise UnavailableError("the routes are still being computed")
+    return await runtime.snapshot(network)
+
+
 async def route_table(runtime: Runtime, network: str) -> RouteTable:
     return await _once_published(runtime, await _key(runtime, network), read_table, WAIT_S)
 
 
-async def recompute(runtime: Runtime, network: str) -> RouteTable:
+async def recompute(runtime: Runtime, network: str, author: str) -> RouteTable:
     def ask(document: Document) -> tuple[int, int]:
-        document.ask_recompute()
+        document.ask_recompute(author)
         return document.key, document.recomputes_asked
 
     def answer(document: Document) -> RouteTable | None:
@@ -56,7 +65,11 @@ async def node_routes(
         return after is None or epoch not in (None, document.epoch) or last_news(document, node) > after or None
 
     key = await _key(runtime, network)
-    await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), timeout_s)
+    try:
+        await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), timeout_s)
+    except NotFoundError:
+        key = await _key(runtime, network)  # a network that was restored meanwhile is news
+        await runtime.storage.read(key, has_news)
     return await _once_published(
         runtime, key, lambda document: next(iter(read_node_routes(document, [node])), None), WAIT_S
     )

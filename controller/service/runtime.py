@@ -24,6 +24,7 @@ from controller.store.documents import network_keys
 from controller.store.errors import UnavailableError
 
 log = logging.getLogger(__name__)
+ADOPT_EVERY_S = 1.0  # a restore by another process sends no signal
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Runtime:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.database = Database(options.database)
+        self.database.claim()
         self.database.migrate()
         self.signals = Signals()
         self.storage = Storage(self.database, threads=4)  # for requests
@@ -72,7 +74,7 @@ class Runtime:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
             await self._sender.close()
-            self._optimisers.shutdown(cancel_futures=True)
+            self._optimisers.shutdown(wait=False, cancel_futures=True)
             self._background.close()
             self.storage.close()
             self.database.close()
@@ -98,14 +100,16 @@ class Runtime:
         else:
             self._compiled.set()
 
-    async def _adopt(self) -> None:
+    async def _adopt(self) -> float:
         keys = await self._background.reading(network_keys)
         for key in self._mirrors.keys() - keys:
             del self._mirrors[key]
         for key in self._tasks.keys() - keys:
             self._tasks.pop(key).cancel()
+            self.signals.send_all()  # whoever waits on it is to find it gone
         for key in keys - self._tasks.keys():
             self._tasks[key] = asyncio.create_task(self._tend(key))
+        return ADOPT_EVERY_S
 
     async def _tend(self, key: int) -> None:
         courier = Courier(StoredOutbox(self._background, key), self._sender, lambda: self.signals.send("owed", key))

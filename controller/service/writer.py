@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from controller.routing.algorithms import Outcome, repair, route_all
 from controller.routing.model import Model
-from controller.service import publishing
+from controller.service import metrics, observing, publishing
 from controller.service.damping import Damper
 from controller.service.mirror import Mirror, Snapshot
 from controller.service.optimising import Job, Why
@@ -86,6 +86,7 @@ class Writer:
         first = not any(flow.id in plan for flow in model.flows)
         whole = first and len(model.flows) * len(model.net.channels) <= SMALL_NETWORK
         outcome = await self._storage.run(lambda: route_all(model) if whole else repair(model, plan))
+        metrics.compute_seconds.labels("optimisation" if whole else "repair").observe(outcome.compute_ms / 1000)
         if snapshot.revision > snapshot.stamp.revision or outcome.plan != plan:
             snapshot = await self._publish(snapshot, outcome, "change", snapshot.stamp.recomputes_done)
         if whole:
@@ -109,6 +110,7 @@ class Writer:
         )
         if (proposal := running.result.result()) is None:
             return snapshot
+        metrics.compute_seconds.labels("optimisation").observe(proposal.compute_ms / 1000)
         outcome = proposal._replace(plan=await self._storage.run(lambda: job.rebased(proposal.plan, snapshot)))
         if job.why is Why.ASKED:
             snapshot = await self._publish(snapshot, outcome, "recompute", job.snapshot.recomputes_asked)
@@ -123,10 +125,12 @@ class Writer:
         key = self._mirror.key
         publication = await self._storage.run(lambda: publishing.prepare(snapshot, outcome, recomputes_done, cause))
         await self._storage.write(key, lambda document: publishing.store(document, publication))
+        stored_at = time.time()
         if publication.stamp.version > snapshot.stamp.version:
             self._signals.send("owed", key)
         for node in publication.sources:
             self._signals.send("news", key, node)
         await self._storage.run(lambda: self._mirror.published(publication.stamp, publication.plan))
+        await self._storage.run(lambda: observing.note(self._storage.database, key, publication, stored_at))
         self._signals.send("published", key)
         return snapshot._replace(stamp=publication.stamp, plan=publication.plan)

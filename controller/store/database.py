@@ -9,7 +9,10 @@ from typing import Any
 
 import alembic.command
 import alembic.config
+import alembic.migration
+import alembic.script
 import alembic.util
+import filelock
 import pydantic_core
 import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
@@ -24,8 +27,11 @@ IDS_PER_QUERY = 5000
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, create: bool = True) -> None:
         self.file = _sqlite_file(url)
+        if not create and not self.file.is_file():
+            raise InputError(f"there is no database at {self.file}; name one with --database")
+        self._claim: filelock.BaseFileLock | None = None
         with suppress(OSError):  # it will hold secrets; if it cannot be made, connecting says why
             os.close(os.open(self.file, os.O_CREAT | os.O_EXCL, 0o600))
         self._engine = sa.create_engine(
@@ -58,12 +64,28 @@ class Database:
         finally:
             self._turn.release()
 
-    def migrate(self) -> None:
-        config = alembic.config.Config()
-        config.set_main_option("script_location", "controller.store:migrations")
+    def claim(self) -> None:
+        """Be the file's only server until `close`. The system frees the lock however the process ends."""
+        self._claim = filelock.FileLock(f"{self.file.resolve()}.lock", mode=0o600, thread_local=False)
+        try:
+            self._claim.acquire(blocking=False)
+        except filelock.Timeout:
+            raise UnavailableError(f"another server is using {self.file}") from None
+        except OSError as error:
+            raise UnavailableError(f"the database {self.file} cannot be used: {error.strerror}") from None
+
+    @staticmethod
+    def knows(migration: str) -> bool:
+        return any(each.revision == migration for each in _scripts().walk_revisions())
+
+    def migrate(self, migration: str = "head") -> None:
+        with self.reading() as transaction:
+            if current_migration(transaction) == newest_migration():
+                return  # with no wait for the write lock
+        config = _config()
         with self.writing() as config.attributes["connection"]:
             try:
-                alembic.command.upgrade(config, "head")
+                alembic.command.upgrade(config, migration)
             except alembic.util.CommandError as error:
                 raise UnavailableError(f"the database was written by a newer release ({error})") from None
 
@@ -73,6 +95,8 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        if self._claim:
+            self._claim.release()
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Transaction]:
@@ -84,6 +108,14 @@ class Database:
             raise  # our own mistakes, which waiting will not mend
         except sa.exc.DBAPIError as error:
             raise UnavailableError(f"the database cannot be used: {error.orig}") from None
+
+
+def current_migration(transaction: Transaction) -> str | None:
+    return alembic.migration.MigrationContext.configure(transaction).get_current_revision()
+
+
+def newest_migration() -> str | None:
+    return _scripts().get_current_head()
 
 
 def upsert(transaction: Transaction, table: sa.Table, rows: Sequence[Json], keep: Sequence[str] = ()) -> None:
@@ -102,6 +134,16 @@ def batches(ids: Sequence[str]) -> Iterator[Sequence[str]]:
 def mentions(body: sa.Column[Any], name: str) -> sa.ColumnElement[bool]:
     """A cheap filter that passes every JSON value which holds this text, and perhaps others."""
     return sa.cast(body, sa.Text).contains(pydantic_core.to_json(name).decode(), autoescape=True)
+
+
+def _config() -> alembic.config.Config:
+    config = alembic.config.Config()
+    config.set_main_option("script_location", "controller.store:migrations")
+    return config
+
+
+def _scripts() -> alembic.script.ScriptDirectory:
+    return alembic.script.ScriptDirectory.from_config(_config())
 
 
 def _sqlite_file(url: str) -> Path:

@@ -61,7 +61,7 @@ class ServerProcess:
         self._reader = threading.Thread(target=self._keep_log, args=[self.process.stderr], daemon=True)
         self._reader.start()
         try:
-            self.url = self._await(lambda: re.search(r"Listening on (\S+)", self.log[earlier:]))[1]
+            self.url = self._await(lambda: re.search(r'Listening on ([^\s"]+)', self.log[earlier:]))[1]
             self._await(self._ready)
         except BaseException:
             self.kill()

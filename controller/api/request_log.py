@@ -1,0 +1,44 @@
+"""Count every request, and log those that change something or are turned away."""
+
+import logging
+import time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from controller.service import metrics
+
+log = logging.getLogger(__name__)
+
+
+class RequestLog:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = time.monotonic()
+
+        async def noting(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                _note(scope, message["status"], started)
+            await send(message)
+
+        try:
+            await self._app(scope, receive, noting)
+        except Exception:
+            if scope["type"] == "http":
+                _note(scope, 500, started)
+            raise
+
+
+def _note(scope: Scope, status: int, started: float) -> None:
+    metrics.requests.labels(status).inc()
+    method, path = scope["method"], scope["raw_path"].decode("latin-1")  # no query, header or body: they hold secrets
+    if method in ("GET", "HEAD"):
+        routine = path == "/readyz" or (status < 500 and status not in (401, 403))
+    else:
+        routine = status < 400 and path.endswith("/measurements")
+    if not routine:
+        ms = round(1000 * (time.monotonic() - started), 1)
+        client = scope["client"][0] if scope.get("client") else None
+        fields = {"method": method, "path": path, "status": status, "ms": ms, "client": client}
+        log.log(logging.ERROR if status >= 500 else logging.INFO, "Request", extra=fields)

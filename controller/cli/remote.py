@@ -1,0 +1,147 @@
+"""Commands for a running controller."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from api_schemas import InputError, RouteTable
+from api_schemas.fields import Json
+from controller.cli import options
+from controller.cli.output import print_json, print_routes, print_table
+
+if TYPE_CHECKING:
+    from controller.cli.client import Client
+
+LOCAL = "http://127.0.0.1:8000"
+Controller = Annotated[str, typer.Option(envvar="RRO_CONTROLLER", help="Its URL. A token is read from RRO_TOKEN.")]
+NetworkId = Annotated[str | None, typer.Option(envvar="RRO_NETWORK", help="Needed if the controller has several.")]
+CaFile = Annotated[Path | None, typer.Option(envvar="RRO_CA_FILE", help="Trust this certificate authority (PEM).")]
+
+
+def put(
+    file: options.File,
+    controller: Controller = LOCAL,
+    network: Annotated[
+        str | None, typer.Option(envvar="RRO_NETWORK", help="By default the file's name, less its suffix.")
+    ] = None,
+    ca_file: CaFile = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Create or replace a network on a running controller, and wait for its routes."""
+    from controller.formats.document import load
+
+    document, network = load(file).entered(), file.stem if network is None else network
+    written = _connect(controller, ca_file).request("PUT", network, json=document, params={"wait": True})
+    _report(f"Stored {network}", written, as_json)
+
+
+def routes(
+    controller: Controller = LOCAL, network: NetworkId = None, ca_file: CaFile = None, as_json: options.AsJson = False
+) -> None:
+    """Show the routes in force on a running controller."""
+    client = _connect(controller, ca_file)
+    table = client.request("GET", _chosen(client, network), "routes")
+    if as_json:
+        print_json(table)
+    else:
+        print_routes(RouteTable.model_validate(table))
+
+
+def link(
+    link: Annotated[str, typer.Argument(metavar="ID")],
+    state: Annotated[Literal["up", "down", "drained"], typer.Argument(metavar="up|down|drained")],
+    controller: Controller = LOCAL,
+    network: NetworkId = None,
+    ca_file: CaFile = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Set a link's state on a running controller, and wait for the routes."""
+    client = _connect(controller, ca_file)
+    network = _chosen(client, network)
+    written = client.request("PATCH", network, "links", link, json={"state": state}, params={"wait": True})
+    _report(f"Link {link} is {state}", written, as_json)
+
+
+def status(
+    controller: Controller = LOCAL,
+    network: Annotated[str | None, typer.Option(envvar="RRO_NETWORK", help="By default all.")] = None,
+    ca_file: CaFile = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show what needs attention on a running controller."""
+    client = _connect(controller, ca_file)
+    found = [_status(client, each) for each in (client.networks() if network is None else [network])]
+    if as_json:
+        print_json({"networks": found})
+        return
+    if not found:
+        print("The controller has no networks.")
+        return
+    print_table(["Network", ">Revision", ">Version", ">Routed", ">In sync"], map(_status_row, found))
+    for each in found:
+        notes = [
+            *(f"{item['kind']} {item['id']} is {item['state']}" for item in each["not_up"]),
+            *(f"flow {route['flow']} is unroutable: {route['reason']}" for route in each["unroutable"]),
+            *(f"node {s['node']} is out of sync: {s['last_error'] or 'no answer yet'}" for s in each["out_of_sync"]),
+        ]
+        if notes:
+            print(f"\n{each['network']}:", *notes, sep="\n  ")
+
+
+def _status(client: "Client", network: str) -> Json:
+    table = client.request("GET", network, "routes")
+    document = client.request("GET", network)
+    subscriptions = client.request("GET", network, "subscriptions")["items"]
+    return {
+        "network": network,
+        "revision": table["revision"],
+        "version": table["version"],
+        "flows": len(table["routes"]),
+        "subscribed": len(subscriptions),
+        "not_up": [
+            {"kind": kind, "id": item["id"], "state": item["state"]}
+            for kind in ("node", "link")
+            for item in document[f"{kind}s"]
+            if item.get("state", "up") != "up"
+        ],
+        "unroutable": [
+            {"flow": each["flow"], "reason": each["reason"]} for each in table["routes"] if not each["path"]
+        ],
+        "out_of_sync": [
+            {"node": each["node"], "last_error": each["last_error"]} for each in subscriptions if not each["in_sync"]
+        ],
+    }
+
+
+def _status_row(status: Json) -> tuple[object, ...]:
+    routed = f"{status['flows'] - len(status['unroutable'])}/{status['flows']}"
+    in_sync = f"{status['subscribed'] - len(status['out_of_sync'])}/{status['subscribed']}"
+    return status["network"], status["revision"], status["version"], routed, in_sync
+
+
+def _connect(controller: str, ca_file: Path | None) -> "Client":
+    from controller.cli.client import Client
+
+    return Client(controller, ca_file)
+
+
+def _chosen(client: "Client", network: str | None) -> str:
+    if network is not None:
+        return network
+    names = client.networks()
+    if not names:
+        raise InputError("the controller has no networks; store one with `rro put FILE`")
+    if len(names) > 1:
+        raise InputError(f"choose a network with --network or RRO_NETWORK: {', '.join(map(repr, names))}")
+    return names[0]
+
+
+def _report(what: str, written: Json, as_json: bool) -> None:
+    if "version" not in written:
+        print("warning: the change is stored, but its routes are still being computed", file=sys.stderr)
+    if as_json:
+        print_json(written)
+    else:
+        print(f"{what}: {', '.join(f'{name} {written[name]}' for name in ('revision', 'version') if name in written)}.")

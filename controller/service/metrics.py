@@ -1,0 +1,57 @@
+"""Prometheus metrics. Counts and times are this process's; gauges are read from the database at each scrape."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from controller.store.database import Database
+from controller.store.errors import UnavailableError
+from controller.store.gauges import read_gauges
+
+BUCKETS_S = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+GAUGES = {
+    "revision": "Changes to the network.",
+    "routed_revision": "The revision that the route table covers.",
+    "version": "Changes of paths.",
+    "routed_flows": "Flows with a path.",
+    "unroutable_flows": "Flows with no path.",
+    "subscribed_nodes": "Nodes with a subscription.",
+    "nodes_out_of_sync": "Subscribed nodes that have not acknowledged their paths.",
+}
+
+_process = CollectorRegistry()
+ProcessCollector(registry=_process)
+compute_seconds = Histogram(
+    "rro_compute_seconds", "Time spent on routing alone.", ["kind"], buckets=BUCKETS_S, registry=_process
+)
+failover_seconds = Histogram(
+    "rro_failover_seconds",
+    "From a stored change that breaks routes to the publication of their repair.",
+    buckets=BUCKETS_S,
+    registry=_process,
+)
+requests = Counter("rro_http_requests", "Requests answered.", ["status"], registry=_process)
+
+
+class _Stored(Collector):
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        try:
+            with self._database.reading() as transaction:
+                found = read_gauges(transaction)
+        except UnavailableError:
+            found = None
+        yield GaugeMetricFamily("rro_database_readable", "1 if this scrape could read it.", value=found is not None)
+        for name, meaning in GAUGES.items():
+            family = GaugeMetricFamily(f"rro_{name}", meaning, labels=["network"])
+            for gauges in found or ():
+                family.add_metric([gauges.network], getattr(gauges, name))
+            yield family
+
+
+def scrape(database: Database) -> bytes:
+    return generate_latest(_Stored(database)) + generate_latest(_process)
