@@ -10,6 +10,7 @@ from starlette.exceptions import HTTPException
 from api_schemas import InputError
 from api_schemas.faults import Fault, Problem
 from api_schemas.validation import describe
+from controller.service.preconditions import StaleError
 from controller.service.removal import ConflictError
 from controller.store.errors import NotFoundError, UnavailableError
 
@@ -36,6 +37,8 @@ async def _answer(_: Request, error: Exception) -> Response:
             return problem(404, str(error))
         case ConflictError():
             return problem(409, str(error), error.faults)
+        case StaleError():
+            return problem(412, str(error))
         case UnavailableError():
             return problem(503, str(error), headers={"Retry-After": "1"})
         case HTTPException():
@@ -49,6 +52,7 @@ def install(app: FastAPI) -> None:
         InputError,
         NotFoundError,
         ConflictError,
+        StaleError,
         UnavailableError,
         HTTPException,
         Exception,

@@ -7,11 +7,12 @@ from api_schemas import Settings
 from api_schemas.fields import Json
 from api_schemas.rest import NetworkInfo, Page, Written
 from api_schemas.validation import validate_network
-from controller.service import edits
+from controller.service import edits, preconditions
+from controller.service.descriptions import describe
 from controller.service.routes import table_covering
 from controller.service.runtime import Runtime
 from controller.store.database import Transaction
-from controller.store.documents import Document, list_networks
+from controller.store.documents import ANONYMOUS, Document, list_networks
 
 BATCH_S = 0.25
 
@@ -22,16 +23,26 @@ class Write(NamedTuple):
     network: str
     wait: bool = False
     batched: bool = False  # the routes may wait a moment for more writes like it
+    author: str = ANONYMOUS
+    if_match: str | None = None
+    item: tuple[str, str] | None = None  # the section and id, if the write is to one item
 
 
 class Result(NamedTuple):
     written: Written
     created: bool
+    tag: str
 
 
 async def apply(runtime: Runtime, write: Write, edit: Callable[..., bool | None], *args: Any) -> Result:
     """Make `edit(document, *args)` one revision. An edit returns True if it created its item."""
-    return await _commit(runtime, write, lambda document: bool(edit(document, *args)), may_create=False)
+
+    def change(document: Document) -> bool:
+        created = bool(edit(document, *args))
+        document.finish(write.author, describe(edit.__name__, args))
+        return created
+
+    return await _commit(runtime, write, change, may_create=False)
 
 
 async def put_network(runtime: Runtime, write: Write, data: object) -> Result:
@@ -39,17 +50,19 @@ async def put_network(runtime: Runtime, write: Write, data: object) -> Result:
 
     def replace(document: Document) -> bool:
         edits.replace_document(document, entered)
-        return document.revision == 0
+        document.finish(write.author, "network put")
+        return document.revision == 1
 
     return await _commit(runtime, write, replace, may_create=True)
 
 
-async def delete_network(runtime: Runtime, network: str) -> Written:
+async def delete_network(runtime: Runtime, write: Write) -> Written:
     def delete(document: Document) -> Written:
+        preconditions.check(document, write.if_match)
         document.delete()
         return Written(revision=document.revision + 1)
 
-    written = await runtime.storage.write(network, delete)
+    written = await runtime.storage.write(write.network, delete)
     runtime.signals.send_all()  # whoever waits on it is to find it gone
     return written
 
@@ -70,9 +83,8 @@ async def _commit(runtime: Runtime, write: Write, edit: Callable[[Document], boo
             document = Document.find(transaction, write.network) or Document.create(transaction, write.network)
         else:
             document = Document.open(transaction, write.network)
-        created = edit(document)
-        document.finish()
-        return document, created
+        preconditions.check(document, write.if_match, write.item)
+        return document, edit(document)
 
     document, created = await runtime.storage.writing(transact)
     if document.revision == 1:
@@ -82,4 +94,4 @@ async def _commit(runtime: Runtime, write: Write, edit: Callable[[Document], boo
     else:
         runtime.signals.send("changed", document.key)
     version = await table_covering(runtime, document.key, document.revision) if write.wait else None
-    return Result(Written(revision=document.revision, version=version), created)
+    return Result(Written(revision=document.revision, version=version), created, preconditions.network_tag(document))

@@ -1,7 +1,8 @@
 """Store a new plan, its version and who must hear of it, in one transaction."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from api_schemas.history import Cause
 from controller.routing.algorithms import Outcome
 from controller.routing.keeping import with_steady_backups
 from controller.routing.plan import Plan
@@ -9,10 +10,11 @@ from controller.routing.report import Score, score
 from controller.service.mirror import Snapshot
 from controller.store.documents import Document
 from controller.store.errors import UnavailableError
+from controller.store.history import Origin, read_revisions, record
 from controller.store.routes import Stamp, read_stamp, write_news, write_routes, write_table
 
-
-Cause = Literal["change", "recompute", "optimisation", "rollback"]
+CONTROLLER = "controller"  # the author of what nobody asked for
+MOST_NAMED = 3
 
 
 class Publication(NamedTuple):
@@ -39,7 +41,7 @@ def prepare(before: Snapshot, outcome: Outcome, recomputes_done: int, cause: Cau
     return Publication(before, stamp, outcome.plan, score(before.model, *outcome), moved, sources, cause)
 
 
-def store(document: Document, publication: Publication) -> None:
+def store(document: Document, publication: Publication, origin: Origin | None = None) -> None:
     before, plan = publication.before, publication.plan
     if read_stamp(document) != before.stamp:
         raise UnavailableError("another writer has published routes meanwhile")
@@ -47,3 +49,24 @@ def store(document: Document, publication: Publication) -> None:
     write_routes(document, changed, gone=[flow for flow in publication.moved if flow not in plan])
     write_table(document, publication.stamp, before.model.settings.algorithm, publication.score)
     write_news(document, publication.sources, publication.stamp.version)
+    if publication.stamp.version > before.stamp.version:
+        moves = {flow: (before.plan.get(flow), plan.get(flow)) for flow in publication.moved}
+        origin = origin or _origin(document, publication)
+        record(document, publication.stamp.version, before.revision, origin, publication.score.summary, moves)
+
+
+def _origin(document: Document, publication: Publication) -> Origin:
+    cause, before = publication.cause, publication.before
+    if cause == "recompute":
+        return Origin(cause, document.recompute_author, "all flows rerouted on request")
+    if cause == "optimisation":
+        return Origin(cause, CONTROLLER, "better paths found")
+    covered = read_revisions(document, before.stamp.revision, before.revision)[::-1]
+    authors, descriptions = [each.author for each in covered], [each.description for each in covered]
+    return Origin(cause, _some(authors, ", ") or CONTROLLER, _some(descriptions, "; ") or "routes repaired")
+
+
+def _some(texts: list[str], separator: str) -> str:
+    distinct = list(dict.fromkeys(texts))
+    more = len(distinct) - MOST_NAMED
+    return separator.join(distinct[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

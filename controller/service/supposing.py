@@ -1,0 +1,88 @@
+"""Apply a what-if's changes to a copy of a network."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+from api_schemas import Flow, InputError, Interference, Link, Network, Node, Settings
+from api_schemas.faults import Fault, refuse
+from api_schemas.fields import Input, Json
+from api_schemas.references import ENDS, item_faults, item_name
+from api_schemas.validation import validate
+from api_schemas.what_if import ItemChange, LinkChange, WhatIf
+from controller.service.edits import merge_patch
+
+Item = TypeVar("Item", Node, Link, Flow)
+Patched = TypeVar("Patched", bound=Input)
+
+
+def supposed(network: Network, changes: WhatIf) -> Network:
+    """Whatever is unchanged stays the same object, which lets a Model take over its work."""
+    update: Json = {
+        "nodes": _merged("nodes", Node, network.nodes, changes.nodes),
+        "links": _merged("links", Link, network.links, changes.links),
+        "flows": _merged("flows", Flow, network.flows, changes.flows),
+    }
+    if changes.interference:
+        replaced = set(map(_channels, changes.interference))
+        kept = [entry for entry in network.interference if _channels(entry) not in replaced]
+        update["interference"] = kept + changes.interference
+    if changes.settings:
+        update["settings"] = _patched(Settings, network.settings, changes.settings, "settings")
+    changed = network.model_copy(update=update)
+    refuse(_bad_references(changed, changes))
+    return changed
+
+
+def faded(link: Link, fade_db: float) -> Link:
+    item = item_name("links", {"id": link.id})
+    if link.capacity_mbps is not None and link.backward().capacity_mbps is not None:
+        message = "does nothing to a link of fixed capacity; change capacity_mbps instead"
+        raise InputError([Fault(item=item, field="fade_db", message=message)])
+    fields = link.entered()
+    for figures in (fields, fields.get("reverse") or {}):
+        if figures.get("signal_dbm") is not None:
+            figures["signal_dbm"] -= fade_db
+    return validate(Link, fields, item)
+
+
+def _merged(section: str, kind: type[Item], items: list[Item], changes: Sequence[ItemChange]) -> list[Item]:
+    if not changes:
+        return items
+    known: dict[str, Any] = {item.id: item for item in items}
+    faults = []
+    for change in changes:
+        name, patch = item_name(section, {"id": change.id}), {"id": change.id} | (change.model_extra or {})
+        try:
+            known[change.id] = _patched(kind, known.get(change.id), patch, name)
+            if isinstance(change, LinkChange) and change.fade_db is not None:
+                known[change.id] = faded(known[change.id], change.fade_db)
+        except InputError as error:
+            if change.id not in known:
+                faults.append(Fault(item=name, message="does not exist, and cannot be added as given"))
+            faults += error.faults
+    refuse(faults)
+    return list(known.values())
+
+
+def _patched(kind: type[Patched], old: Patched | None, patch: Json, name: str) -> Patched:
+    unknown = {field: value for field, value in patch.items() if field not in kind.model_fields}  # even if null
+    return validate(kind, merge_patch(old.entered() if old else {}, patch) | unknown, name)
+
+
+def _channels(entry: Interference) -> tuple[object, ...]:
+    return tuple(entry.get(field) for end in ENDS for field in (end.link_field, end.field))
+
+
+def _bad_references(network: Network, changes: WhatIf) -> Iterator[Fault]:
+    known = {section: {item.id: item for item in getattr(network, section)} for section in ("nodes", "links", "flows")}
+
+    def lookup(section: str, name: str) -> Json | None:
+        return known[section][name].entered() if name in known[section] else None
+
+    for section in ("links", "flows"):
+        for change in getattr(changes, section):
+            yield from item_faults(section, lookup(section, change.id), lookup)
+    reshaped = any({"source", "target", "duplex"}.intersection(link.model_extra or ()) for link in changes.links)
+    for entry in network.interference if reshaped else changes.interference:
+        if not reshaped or entry in changes.interference or any(end.field in entry for end in ENDS):
+            yield from item_faults("interference", entry, lookup)
