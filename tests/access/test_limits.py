@@ -57,7 +57,8 @@ def test_queued_computations(tight, tight_server):
         answers = as_completed([pool.submit(tight.post, "recompute") for _ in range(2)])
         refused = next(answers).result()
         assert (refused.status_code, refused.headers["retry-after"]) == (429, "1")
-        assert tight.post("compare").status_code == 429
+        for path in (["compare"], ["what-if"], ["what-if", "failures"]):
+            assert tight.post(*path, json={}).status_code == 429
         lock.rollback()
         assert next(answers).result().status_code == 200
     eventually(lambda: tight.post("compare").status_code == 200)

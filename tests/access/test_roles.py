@@ -96,3 +96,14 @@ def test_an_admin_manages_tokens(locked):
         assert "wall/1" in listing and token not in listing
         assert admin.delete("/tokens/wall%2F1").json()["revoked_at"]
         assert admin.get("/me", headers=headers).status_code == 401
+
+
+def test_an_event_stream_ends_with_its_token(locked):
+    locked["admin"].load(diamond())
+    with httpx.Client(base_url=f"{locked['admin'].url}/v1", headers=locked["admin"].headers, timeout=10) as admin:
+        made = admin.post("/tokens", json={"role": "viewer"}).json()
+        headers = {"authorization": f"Bearer {made['token']}"}
+        with admin.stream("GET", "/networks/n%2F1/events", headers=headers) as stream:
+            assert stream.status_code == 200
+            admin.delete(f"/tokens/{made['name']}").raise_for_status()
+            stream.read()  # times out unless the server ends it
