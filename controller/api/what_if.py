@@ -5,12 +5,11 @@ from fastapi import APIRouter, Response
 from api_schemas.what_if import Failures, Forecast, WhatIf
 from controller.api.exchange import Body, Running, answer
 from controller.api.limits import QUEUED
-from controller.api.limits import QUEUED
 from controller.api.openapi import takes
 from controller.api.paths import NETWORK, PathId
 from controller.service import what_if
 
-router = APIRouter(prefix=NETWORK + "/what-if", tags=["what-if"], dependencies=[QUEUED], dependencies=[QUEUED])
+router = APIRouter(prefix=NETWORK + "/what-if", tags=["what-if"], dependencies=[QUEUED])
 
 
 @router.post("", response_model=Forecast, openapi_extra=takes(WhatIf, {"links": [{"id": "ab", "state": "down"}]}))
