@@ -7,6 +7,7 @@ import pydantic_core
 import sqlalchemy as sa
 
 from api_schemas import Summary
+from api_schemas.fields import Json
 from api_schemas.history import Cause, Revision, Version
 from api_schemas.rest import Page
 from controller.routing.plan import Placement
@@ -34,8 +35,8 @@ def record(document: Document, version: int, revision: int, origin: Origin, summ
     old = (history.c.version <= version - VERSIONS_KEPT) | (history.c.start_byte < end - BYTES_KEPT)
     document.transaction.execute(history.delete().where(ours, old))
     row = {"network": document.key, "version": version, "revision": revision, "at": time.time(), "moved": len(moves)}
-    row |= {"start_byte": start, "end_byte": end, "summary": summary, "moves": text.decode()}
-    document.transaction.execute(history.insert(), row | origin._asdict())
+    body = {"start_byte": start, "end_byte": end, "summary": summary, "moves": text.decode()}
+    document.transaction.execute(history.insert(), {**row, **body, **origin._asdict()})
 
 
 def read_revisions(document: Document, after: int, until: int) -> list[Revision]:
@@ -72,13 +73,18 @@ def read_version(document: Document, version: int) -> Version:
 def read_moves(document: Document, after: int, until: int) -> Moves:
     """The net effect of the versions after one, up to another."""
     query = sa.select(history.c.moves).where(_span(document, after, until)).order_by(history.c.version)
-    first, last = {}, {}
+    first: Json = {}
+    last: Json = {}
     for text in document.transaction.scalars(query):
-        for flow, (before, last[flow]) in pydantic_core.from_json(text).items():
-            if flow not in first:
-                first[flow] = before
-    pairs = ((flow, *(each and Placement.from_json(each) for each in (first[flow], last[flow]))) for flow in first)
+        for flow, (before, after) in pydantic_core.from_json(text).items():
+            first.setdefault(flow, before)
+            last[flow] = after
+    pairs = ((flow, _placement(first[flow]), _placement(last[flow])) for flow in first)
     return {flow: (old, new) for flow, old, new in pairs if not (old.same_paths(new) if old and new else old is new)}
+
+
+def _placement(fields: Json | None) -> Placement | None:
+    return Placement.from_json(fields) if fields else None
 
 
 def _span(document: Document, after: int, until: int) -> sa.ColumnElement[bool]:
