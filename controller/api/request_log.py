@@ -1,10 +1,12 @@
 """Count every request, and log those that change something or are turned away."""
 
+import asyncio
 import logging
 import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from controller.api.problems import problem
 from controller.service import metrics
 
 log = logging.getLogger(__name__)
@@ -15,17 +17,23 @@ class RequestLog:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        started = time.monotonic()
+        started, answered = time.monotonic(), False
 
         async def noting(message: Message) -> None:
+            nonlocal answered
             if message["type"] == "http.response.start":
+                answered = True
                 _note(scope, message["status"], started)
             await send(message)
 
         try:
             await self._app(scope, receive, noting)
+        except asyncio.CancelledError:  # the time that a stopping server allows is up
+            if scope["type"] != "http" or answered:
+                raise
+            await problem(503, "the server stopped before it could finish")(scope, receive, noting)
         except Exception:
-            if scope["type"] == "http":
+            if scope["type"] == "http" and not answered:
                 _note(scope, 500, started)
             raise
 

@@ -30,8 +30,9 @@ def read_gauges(transaction: Transaction) -> list[Gauges]:
     query = sa.select(networks.c.key, networks.c.id, networks.c.revision, table.revision, table.version, table.summary)
     found = []
     for key, name, revision, routed, version, summary in transaction.execute(query.outerjoin(route_tables)):
-        flows = (summary["routed"], summary["unrouted"]) if summary else (0, 0)
-        found.append(Gauges(name, revision, routed or 0, version or 0, *flows, *nodes.get(key, (0, 0))))
+        flows: tuple[int, int] = (summary["routed"], summary["unrouted"]) if summary else (0, 0)
+        subscribed, late = nodes.get(key, (0, 0))
+        found.append(Gauges(name, revision, routed or 0, version or 0, *flows, subscribed, late))
     return found
 
 

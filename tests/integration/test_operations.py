@@ -140,13 +140,15 @@ def test_a_restore_under_a_running_server(own_server, api, fleet, tmp_path):
 
 def test_sigterm_waits_for_no_computation(own_server):
     api = Api(own_server.url, "large")
-    document = mesh(1000, 2000) | {"settings": {"effort": "thorough"}}
-    api.load(document)
+    api.load(mesh(1000, 2000) | {"settings": {"algorithm": "ospf"}})
+    api.write("PATCH", "settings", json={"algorithm": "rro-plus", "effort": "thorough"})
     with ThreadPoolExecutor() as pool:
-        recompute = pool.submit(api.post, "recompute")
+        compare, recompute = (pool.submit(api.post, job) for job in ("compare", "recompute"))
         with closing(sqlite3.connect(own_server.database_url.removeprefix("sqlite:///"))) as connection:
             eventually(lambda: connection.execute("SELECT max(recomputes_asked) FROM networks").fetchall()[0][0])
+        api.read("weights")  # by now both have arrived
         assert own_server.stop() == 0
+    assert compare.result().status_code in (200, 503)
     assert recompute.result().status_code == 503
     assert '"message": "Stopped"' in own_server.log
     assert "Traceback" not in own_server.log
