@@ -12,6 +12,7 @@ import time
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+from api_schemas.history import Cause
 from controller.routing.algorithms import Outcome, repair, route_all
 from controller.routing.model import Model
 from controller.service import metrics, observing, publishing
@@ -119,9 +120,7 @@ class Writer:
             snapshot = await self._publish(snapshot, outcome, "optimisation", snapshot.stamp.recomputes_done)
         return snapshot
 
-    async def _publish(
-        self, snapshot: Snapshot, outcome: Outcome, cause: publishing.Cause, recomputes_done: int
-    ) -> Snapshot:
+    async def _publish(self, snapshot: Snapshot, outcome: Outcome, cause: Cause, recomputes_done: int) -> Snapshot:
         key = self._mirror.key
         publication = await self._storage.run(lambda: publishing.prepare(snapshot, outcome, recomputes_done, cause))
         await self._storage.write(key, lambda document: publishing.store(document, publication))
