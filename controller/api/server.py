@@ -1,5 +1,6 @@
 """The HTTP server around the application."""
 
+import gc
 import ipaddress
 import logging
 import signal
@@ -58,6 +59,7 @@ class Server(uvicorn.Server):
         """Returns after Ctrl-C or SIGTERM."""
         self._owns_process = True
         _raise_file_limit()
+        _shorten_pauses()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, self.handle_exit)  # uvicorn raises the signal again once it has stopped
         log.info("Listening on %s", self.url)
@@ -88,6 +90,12 @@ def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int
     except (OSError, UnicodeError):
         raise InputError(f"--host {host!r} is not an address or a known name") from None
     return family, (str(address[0]), port)
+
+
+def _shorten_pauses() -> None:
+    sys.setswitchinterval(0.0005)  # a thread waits this long for a busy one after each database row or socket call
+    gc.freeze()  # what was imported stays, so no collection need walk it
+    gc.set_threshold(50_000)
 
 
 def _raise_file_limit() -> None:

@@ -14,6 +14,7 @@ from controller.notify.webhook import Letter, Sender
 
 FIRST_RETRY_S = 0.5
 LONGEST_RETRY_S = 30.0
+GATHER_S = 0.05  # how long a result waits for others, so that recording it does not slow their delivery
 
 
 class Attempt(NamedTuple):
@@ -66,4 +67,7 @@ class Courier:
             if error:
                 self._retry_at[letter.serial] = time.monotonic() + retry_delay_s(letter.failures + 1, random.random())
             self._finished.append(Attempt(letter.state.node, letter.serial, letter.state.version, error))
-            self._wake()
+            if len(self._finished) == len(self._under_way):
+                self._wake()
+            else:
+                asyncio.get_running_loop().call_later(GATHER_S, self._wake)

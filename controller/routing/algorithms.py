@@ -86,11 +86,12 @@ def _finished(model: Model, start: Plan, work: Callable[[Allocation], None]) -> 
 def _timed_plan(allocation: Allocation) -> tuple[Plan, float]:
     """The paths by name, with backups and reasons, and the seconds for the backups: naming is not routing."""
     model, plan = allocation.model, {}
-    for index, (flow, path) in enumerate(zip(model.flows, allocation.paths(), strict=True)):
-        if not len(path):
-            plan[flow.id] = unroutable(allocation, index)
-        elif path.tobytes() == allocation.starting_path(flow).tobytes():
+    unmoved = set(allocation.unmoved().tolist())
+    for index, flow in enumerate(model.flows):
+        if index in unmoved:
             plan[flow.id] = allocation.start[flow.id]
+        elif not len(path := allocation.path(index)):
+            plan[flow.id] = unroutable(allocation, index)
         else:
             way = Way.along(model.topology, model.topology.node_index[flow.source], path)
             plan[flow.id] = Placement(flow.source, flow.destination, way)

@@ -22,10 +22,11 @@ class Allocation:
     def __init__(self, model: Model, start: Plan, room: int) -> None:
         self.model, self.net, self.start, self.room = model, model.net, start, room
         self.traffic = new_traffic(model.net, room)
-        paths = [self.starting_path(flow) for flow in model.flows] if start else []
+        paths = list(map(self.starting_path, model.flows)) if start else []
         starts = np.zeros(len(model.flows) + 1, np.int32)
-        starts[1 : len(paths) + 1] = np.cumsum([len(path) for path in paths])
-        load_paths(self.net, self.traffic, starts, np.concatenate([NO_CHANNELS, *paths]))
+        starts[1 : len(paths) + 1] = np.cumsum(list(map(len, paths)))
+        self._starts, self._starting_hops = starts, np.concatenate([NO_CHANNELS, *paths])
+        load_paths(self.net, self.traffic, starts, self._starting_hops)
 
     @cached_property
     def search(self) -> Search:
@@ -33,7 +34,12 @@ class Allocation:
 
     def starting_path(self, flow: Flow) -> Ints:
         placement = self.start.get(flow.id)
-        if placement and placement.way and (placement.source, placement.destination) == (flow.source, flow.destination):
+        if (
+            placement
+            and placement.way
+            and placement.source == flow.source
+            and placement.destination == flow.destination
+        ):
             return placement.way.channels(self.model.topology)
         return NO_CHANNELS
 
@@ -51,6 +57,21 @@ class Allocation:
     def is_still_stopped(self, flow: Flow) -> bool:
         known = self.model.era.stopped.get(flow.id)
         return known is not None and known[0] is flow and known[1] is self.start.get(flow.id)
+
+    def unmoved(self) -> Ints:
+        """The flows that are on their starting paths."""
+        lengths = np.diff(self._starts)
+        same = (lengths > 0) & (lengths == self.hop_counts())
+        owners = np.repeat(np.arange(len(lengths)), lengths)
+        then = np.flatnonzero(same[owners])
+        now = then + (self.traffic.spans["start"] - self._starts[:-1])[owners[then]]
+        same[owners[then[self.traffic.hops[now] != self._starting_hops[then]]]] = False
+        return np.flatnonzero(same).astype(np.int32)
+
+    def path(self, flow: int) -> Ints:
+        """A view into the pool: copy it to keep it."""
+        start, length, _ = self.traffic.spans[flow].item()
+        return self.traffic.hops[start : start + length]
 
     def paths(self) -> list[Ints]:
         """Views into the pool: copy one to keep it."""

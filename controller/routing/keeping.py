@@ -21,6 +21,14 @@ class Inspector:
             {model.topology.link_id_of[channel] for channel in np.flatnonzero(model.net.channels["state"] == state)}
             for state in (DOWN, DRAINED)
         )
+        self._drained -= {link for link in model.held & self._drained if self._is_only_held(link)}
+        self.sees_drains = bool(self._drained)
+
+    def _is_only_held(self, name: str) -> bool:
+        network, topology = self.model.network, self.model.topology
+        link = network.links[topology.link_index[name]]
+        ends = (network.nodes[topology.node_index[end]] for end in (link.source, link.target))
+        return all(item.state != "drained" for item in (link, *ends))
 
     def works(self, flow: Flow, way: Way) -> bool:
         model = self.model
@@ -78,7 +86,7 @@ def worth_keeping(model: Model, plan: Plan) -> Plan:
     doubtful = []
     for number, flow in enumerate(model.flows):
         old = plan.get(flow.id)
-        if old is None or old.way is None or not (number in special or old.protected or model.net.drained):
+        if old is None or old.way is None or not (number in special or old.protected or inspector.sees_drains):
             continue
         way = _working_way(inspector, number, old)
         if way is None:

@@ -92,8 +92,9 @@ class Model:
     def _link_figures(self, previous: "Model | None") -> Records:
         figures = previous._figures.copy() if previous else np.zeros(len(self.topology.ends), CHANNEL)
         channels, rows = [], []
+        known = previous.network.links if previous else None
         for index, link in enumerate(self.network.links):
-            if previous is None or link is not previous.network.links[index]:
+            if known is None or link is not known[index]:
                 for offset, way in enumerate([link, link.backward()] if link.duplex == "full" else [link]):
                     channels.append(self.topology.first_channel[index] + offset)
                     rows.append((*_numbers(way), STATES[link.state]))

@@ -38,7 +38,8 @@ def score(model: Model, plan: Plan, compute_ms: float = 0) -> Score:
             summary.mean_hops = float(hops.mean())
             summary.fairness = float(logs.mean())
             summary.utility = float(np.average(logs - flows["hop_penalty"] * hops, weights=flows["demand"]))
-        links = [None if channel < 0 else model.topology.link_id_of[channel] for channel in bottlenecks.tolist()]
+        link_id_of = model.topology.link_id_of
+        links = [None if channel < 0 else link_id_of[channel] for channel in bottlenecks.tolist()]
         pairs = zip(rates.tolist(), links, strict=True)
         return Score(summary, dict(zip([flow.id for flow in model.flows], pairs, strict=True)))
 

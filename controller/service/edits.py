@@ -100,13 +100,16 @@ def take_measurements(document: Document, data: object) -> None:
     links = document.by_id("links", [reading.id for reading in readings])
     faults = []
     for reading in readings:
-        item = item_name("links", {"id": reading.id})
         if reading.id not in links:
+            item = item_name("links", {"id": reading.id})
             faults.append(Fault(item=item, field="id", message="names a link that does not exist"))
+            continue
+        if reading.reverse is None:  # valid figures cannot make a valid link invalid
+            links[reading.id] |= {field: value for field, value in vars(reading).items() if value is not None}
             continue
         links[reading.id] = merged = merge_patch(links[reading.id], reading.model_dump(exclude_none=True))
         try:
-            validate(Link, merged, item)
+            validate(Link, merged, item_name("links", merged))
         except InputError as error:
             faults += error.faults
     refuse(faults)

@@ -45,7 +45,11 @@ def store(document: Document, publication: Publication, origin: Origin | None = 
     before, plan = publication.before, publication.plan
     if read_stamp(document) != before.stamp:
         raise UnavailableError("another writer has published routes meanwhile")
-    changed = {flow: placement for flow, placement in plan.items() if placement != before.plan.get(flow)}
+    changed = {
+        flow: placement
+        for flow, placement in plan.items()
+        if placement is not (old := before.plan.get(flow)) and placement != old
+    }
     write_routes(document, changed, gone=[flow for flow in publication.moved if flow not in plan])
     write_table(document, publication.stamp, before.model.settings.algorithm, publication.score)
     write_news(document, publication.sources, publication.stamp.version)

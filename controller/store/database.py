@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -121,9 +122,14 @@ def newest_migration() -> str | None:
 def upsert(transaction: Transaction, table: sa.Table, rows: Sequence[Json], keep: Sequence[str] = ()) -> None:
     """Insert rows, or update all but the `keep` columns of those that exist."""
     if rows:
-        insert = sqlite.insert(table)
-        updates = {name: insert.excluded[name] for name in rows[0] if name not in (*table.primary_key.c.keys(), *keep)}
-        transaction.execute(insert.on_conflict_do_update(index_elements=table.primary_key, set_=updates), rows)
+        transaction.execute(_upsert(table, tuple(name for name in rows[0] if name not in keep)), rows)
+
+
+@cache
+def _upsert(table: sa.Table, columns: tuple[str, ...]) -> sa.Insert:
+    insert = sqlite.insert(table)
+    updates = {name: insert.excluded[name] for name in columns if name not in table.primary_key.c}
+    return insert.on_conflict_do_update(index_elements=table.primary_key, set_=updates)
 
 
 def batches(ids: Sequence[str]) -> Iterator[Sequence[str]]:

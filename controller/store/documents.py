@@ -19,6 +19,11 @@ from controller.store.schema import changes, items, networks, route_tables
 CHANGES_KEPT = 1000
 ANONYMOUS = "anonymous"
 Touched = dict[str, list[str]]
+_BY_ID, _BY_KEY = (sa.select(networks).where(networks.c[name] == sa.bindparam("network")) for name in ("id", "key"))
+_SECTION = sa.select(items.c.position, items.c.id, items.c.body).where(
+    items.c.network == sa.bindparam("network"), items.c.section == sa.bindparam("section")
+)
+_NAMED = _SECTION.where(items.c.id.in_(sa.bindparam("ids", expanding=True)))
 
 
 class Document:
@@ -39,8 +44,7 @@ class Document:
     @staticmethod
     def find(transaction: Transaction, network: str | int) -> "Document | None":
         """By id or by key."""
-        column = networks.c.id if isinstance(network, str) else networks.c.key
-        row = transaction.execute(sa.select(networks).where(column == network)).first()
+        row = transaction.execute(_BY_ID if isinstance(network, str) else _BY_KEY, {"network": network}).first()
         return Document(transaction, row) if row else None
 
     @staticmethod
@@ -66,9 +70,11 @@ class Document:
 
     def by_id(self, section: str, ids: Sequence[str] | None = None) -> dict[str, Json]:
         """In document order. Ids that do not exist are left out."""
-        query = sa.select(items.c.position, items.c.id, items.c.body).where(self._in(section))
-        queries = [query] if ids is None else [query.where(items.c.id.in_(batch)) for batch in batches(ids)]
-        rows = [row for each in queries for row in self.transaction.execute(each)]
+        where, run = {"network": self.key, "section": section}, self.transaction.execute
+        if ids is None:
+            rows = run(_SECTION, where).all()
+        else:
+            rows = [row for batch in batches(ids) for row in run(_NAMED, {**where, "ids": batch}).all()]
         return {name: body for _, name, body in sorted(rows, key=itemgetter(0))}
 
     def lookup(self, section: str, name: str) -> Json | None:

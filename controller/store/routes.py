@@ -1,8 +1,10 @@
 """The routes in force, and which nodes they are news to."""
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
+import pydantic_core
 import sqlalchemy as sa
 
 from api_schemas import NodeRoutes, RouteTable
@@ -22,9 +24,13 @@ class Stamp(NamedTuple):
     recomputes_done: int = 0
 
 
+_OF_NETWORK = route_tables.c.network == sa.bindparam("key")
+_STAMP = sa.select(*(route_tables.c[name] for name in Stamp._fields)).where(_OF_NETWORK)
+_VERSION_AND_RATES = sa.select(route_tables.c.version, sa.cast(route_tables.c.rates, sa.Text)).where(_OF_NETWORK)
+
+
 def read_stamp(document: Document) -> Stamp:
-    query = sa.select(*(route_tables.c[name] for name in Stamp._fields)).where(route_tables.c.network == document.key)
-    return Stamp(*document.transaction.execute(query).first() or ())
+    return Stamp(*document.transaction.execute(_STAMP, {"key": document.key}).first() or ())
 
 
 def read_plan(document: Document) -> Plan:
@@ -44,8 +50,7 @@ def read_table(document: Document) -> RouteTable | None:
 
 def read_node_routes(document: Document, nodes: Sequence[str]) -> list[NodeRoutes]:
     """Empty before the first table."""
-    query = sa.select(route_tables.c.version, route_tables.c.rates).where(route_tables.c.network == document.key)
-    head = document.transaction.execute(query).first() if nodes else None
+    head = document.transaction.execute(_VERSION_AND_RATES, {"key": document.key}).first() if nodes else None
     if head is None:
         return []
     states = {
@@ -55,10 +60,17 @@ def read_node_routes(document: Document, nodes: Sequence[str]) -> list[NodeRoute
     plan: Plan = {}
     for batch in batches(nodes):
         plan |= _placements(document, routes.c.source.in_(batch))
-    for flow, figures in head.rates.items():
-        if flow in plan:
-            states[plan[flow].source].routes.append(as_route(flow, plan[flow], *figures))
+    rates, positions = _parsed_rates(head.rates)
+    for flow in sorted(plan, key=positions.__getitem__):
+        states[plan[flow].source].routes.append(as_route(flow, plan[flow], *rates[flow]))
     return list(states.values())
+
+
+@lru_cache(4)
+def _parsed_rates(text: str) -> tuple[Json, dict[str, int]]:
+    """Every flow's figures and place in the table. Many nodes read the same text, each for a few flows."""
+    rates = pydantic_core.from_json(text)
+    return rates, {flow: position for position, flow in enumerate(rates)}
 
 
 def last_news(document: Document, node: str) -> int:
