@@ -1,5 +1,6 @@
 """From the `PATCH` that takes a loaded link down to the last affected source's receipt, beside networkx."""
 
+import gc
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +25,8 @@ class Failure(NamedTuple):
 
 def run(options: Options) -> Iterator[Table]:
     nodes, flows, count = (20, 20, 3) if options.quick else (1000, 2000, 100)
-    document = mesh(nodes, flows) | {"settings": {"effort": "fast", "auto_optimise": False}}
+    # No hold, or the release of each earlier link would keep the idle server busy.
+    document = mesh(nodes, flows) | {"settings": {"effort": "fast", "auto_optimise": False, "hold_up_s": 0}}
     peer, rng = queries("networkx", document), Random(1)
     peer_s = cpu_seconds(peer)
     with ThreadPoolExecutor(1) as background, MockFleet() as fleet, serving() as server:
@@ -32,6 +34,7 @@ def run(options: Options) -> Iterator[Table]:
         server.call("POST", "/recompute")
         for source in {flow["source"] for flow in document["flows"]}:
             server.call("PUT", f"/nodes/{source}/subscription", fleet.add(source).subscription)
+        gc.freeze()  # or the receivers would pause while the document is walked
         idle = [_fail_a_link(server, fleet, rng) for _ in range(count)]
         busy: list[Failure] = []
         while len(busy) < count:
@@ -43,6 +46,7 @@ def run(options: Options) -> Iterator[Table]:
                 busy += [] if optimisation.done() else [failure]
             if optimisation.done():
                 optimisation.result()
+    gc.unfreeze()
     peer_ms = 1000 * min(peer_s, cpu_seconds(peer))
     yield Table([*COLUMNS, "Receivers' CPU, ms"], [_row("idle", idle, peer_ms), _row("optimising", busy, peer_ms)])
 

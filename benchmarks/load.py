@@ -30,7 +30,7 @@ def run(options: Options) -> Iterator[Table]:
         yield Table(COLUMNS, [measure(60, 60, 1, {})])
     else:
         unoptimised = {"algorithm": "rro", "auto_optimise": False}
-        yield Table(COLUMNS, [measure(1000, 2000, 60, {}), measure(10_000, 20_000, 12, unoptimised)])
+        yield Table(COLUMNS, [measure(1000, 2000, 42, {}), measure(10_000, 20_000, 12, unoptimised)])
 
 
 def measure(nodes: int, flows: int, soak_s: float, settings: Json) -> list[str]:

@@ -17,7 +17,7 @@ def test_every_benchmark_prints_a_table():
     done = bench()
     assert done.returncode == 0, done.stderr
     sections = {section.split()[0]: section for section in f"\n{done.stdout}".split("\n## ")[1:]}
-    assert {"efforts", "optimum", "quality", "scale", "speed"} <= sections.keys()
+    assert {"efforts", "failover", "load", "optimum", "quality", "scale", "speed"} <= sections.keys()
     assert all("--- |\n| " in section for section in sections.values())
 
 

@@ -93,7 +93,7 @@ def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int
 
 
 def _shorten_pauses() -> None:
-    sys.setswitchinterval(0.0005)  # a thread waits this long for a busy one after each database row or socket call
+    sys.setswitchinterval(0.001)  # a thread waits this long for a busy one after each database row or socket call
     gc.freeze()  # what was imported stays, so no collection need walk it
     gc.set_threshold(50_000)
 

@@ -28,7 +28,7 @@ class Inspector:
         network, topology = self.model.network, self.model.topology
         link = network.links[topology.link_index[name]]
         ends = (network.nodes[topology.node_index[end]] for end in (link.source, link.target))
-        return all(item.state != "drained" for item in (link, *ends))
+        return "drained" not in (link.state, *(end.state for end in ends))
 
     def works(self, flow: Flow, way: Way) -> bool:
         model = self.model

@@ -4,7 +4,6 @@ import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,6 @@ import alembic.util
 import filelock
 import pydantic_core
 import sqlalchemy as sa
-from sqlalchemy.dialects import sqlite
 
 from api_schemas import InputError
 from api_schemas.fields import Json
@@ -24,7 +22,8 @@ from controller.store.errors import UnavailableError
 
 Transaction = sa.Connection
 LOCK_WAIT_S = 5
-IDS_PER_QUERY = 5000
+IDS_PER_QUERY = 200  # each connection keeps its latest statements, and long ones take much memory
+ROWS_PER_INSERT = 100
 
 
 class Database:
@@ -120,16 +119,24 @@ def newest_migration() -> str | None:
 
 
 def upsert(transaction: Transaction, table: sa.Table, rows: Sequence[Json], keep: Sequence[str] = ()) -> None:
-    """Insert rows, or update all but the `keep` columns of those that exist."""
-    if rows:
-        transaction.execute(_upsert(table, tuple(name for name in rows[0] if name not in keep)), rows)
+    """Insert rows, or update all but the `keep` columns of those that exist.
 
-
-@cache
-def _upsert(table: sa.Table, columns: tuple[str, ...]) -> sa.Insert:
-    insert = sqlite.insert(table)
-    updates = {name: insert.excluded[name] for name in columns if name not in table.primary_key.c}
-    return insert.on_conflict_do_update(index_elements=table.primary_key, set_=updates)
+    Many rows a statement, because the driver lets other threads go first at each one. SQLAlchemy would compile such
+    a statement anew every time.
+    """
+    if not rows:
+        return
+    dialect, names, key = transaction.dialect, list(rows[0]), table.primary_key.c.keys()
+    quote = dialect.identifier_preparer.quote
+    encoders = {name: table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in names}
+    updates = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in names if name not in (*key, *keep))
+    insert = f"INSERT INTO {quote(table.name)} ({', '.join(map(quote, names))}) VALUES"
+    conflict = f"ON CONFLICT ({', '.join(map(quote, key))}) DO UPDATE SET {updates}"
+    for start in range(0, len(rows), ROWS_PER_INSERT):
+        some = rows[start : start + ROWS_PER_INSERT]
+        marks = ", ".join([f"({', '.join('?' * len(names))})"] * len(some))
+        values = [encode(row[name]) if encode else row[name] for row in some for name, encode in encoders.items()]
+        transaction.exec_driver_sql(f"{insert} {marks} {conflict}", tuple(values))
 
 
 def batches(ids: Sequence[str]) -> Iterator[Sequence[str]]:

@@ -8,6 +8,7 @@ from operator import itemgetter
 from typing import Any
 
 import sqlalchemy as sa
+from pydantic_core import from_json
 
 from api_schemas.fields import Json
 from api_schemas.references import SECTIONS
@@ -23,7 +24,12 @@ _BY_ID, _BY_KEY = (sa.select(networks).where(networks.c[name] == sa.bindparam("n
 _SECTION = sa.select(items.c.position, items.c.id, items.c.body).where(
     items.c.network == sa.bindparam("network"), items.c.section == sa.bindparam("section")
 )
-_NAMED = _SECTION.where(items.c.id.in_(sa.bindparam("ids", expanding=True)))
+# As one row of texts, because the driver lets other threads go first at every row. No id holds a line break.
+_NAMED = _SECTION.where(items.c.id.in_(sa.bindparam("ids", expanding=True))).with_only_columns(
+    sa.func.aggregate_strings(sa.cast(items.c.position, sa.Text), ","),
+    sa.func.aggregate_strings(items.c.id, "\n"),
+    sa.func.aggregate_strings(sa.cast(items.c.body, sa.Text), ","),
+)
 
 
 class Document:
@@ -71,10 +77,11 @@ class Document:
     def by_id(self, section: str, ids: Sequence[str] | None = None) -> dict[str, Json]:
         """In document order. Ids that do not exist are left out."""
         where, run = {"network": self.key, "section": section}, self.transaction.execute
-        if ids is None:
-            rows = run(_SECTION, where).all()
-        else:
-            rows = [row for batch in batches(ids) for row in run(_NAMED, {**where, "ids": batch}).all()]
+        rows: list[Any] = list(run(_SECTION, where).all()) if ids is None else []
+        for batch in batches(ids or ()):
+            positions, names, bodies = run(_NAMED, {**where, "ids": batch}).one()
+            if names:
+                rows += zip(from_json(f"[{positions}]"), names.split("\n"), from_json(f"[{bodies}]"), strict=True)
         return {name: body for _, name, body in sorted(rows, key=itemgetter(0))}
 
     def lookup(self, section: str, name: str) -> Json | None:
