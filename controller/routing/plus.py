@@ -33,6 +33,8 @@ EFFORTS = {
     "thorough": Effort((4, 4, 4, 8, 8, 8, 8, 8, 16, 16), 2_500_000_000, 6000),
 }
 PLACE = Manner(temperature=math.inf)
+PLACE_MANY = Manner(temperature=math.inf, least_care=0.6, most_care=0.6, haste=0.05)  # twice as quick, nearly as good
+FEW_FLOWS = 20
 GLIDE = Manner(temperature=math.inf, least_care=0.6, most_care=0.6, reach=0.25, haste=0.02)
 ANNEAL = Manner(parties=0.3, least_care=0.4, most_care=1, noise=0.15, reach=1)
 HOTTEST, COOLING, STAGES = 0.8, 0.85, 20
@@ -43,7 +45,7 @@ better = attrgetter("worth")
 def place(allocation: Allocation, flows: Ints) -> None:
     """Give flows that have no path the ones that are best for the whole network."""
     if len(flows):
-        Chain(allocation).move(flows, PLACE, len(flows))
+        Chain(allocation).move(flows, PLACE if len(flows) <= FEW_FLOWS else PLACE_MANY, len(flows))
 
 
 def improve(allocation: Allocation, watch: Watch) -> None:
