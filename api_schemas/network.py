@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired, Self
 from pydantic import Field, model_validator, with_config
 from typing_extensions import TypedDict
 
+from api_schemas.equipment import Antenna, Beamwidth, Gain, Gigahertz, Polarisation, Steps
 from api_schemas.faults import field_error
 from api_schemas.fields import STRICT, Dbm, Id, Input, Labels, Penalty, Positive, Text
 
@@ -15,6 +16,7 @@ State = Literal["up", "down", "drained"]
 Protection = Literal["link", "node"]
 Milliseconds = Annotated[float, Field(ge=0, le=1e12)]
 RADIO_FIGURES = ("bandwidth_mhz", "signal_dbm", "noise_dbm")
+ANTENNA_FIELDS = ("antenna", "antenna_gain_dbi", "beamwidth_deg")
 
 
 class Settings(Input):
@@ -34,6 +36,7 @@ class Node(Input):
     id: Id
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
+    height_m: Annotated[float, Field(ge=-500, le=100_000)] | None = None
     state: State = "up"
     labels: Labels | None = None
 
@@ -52,17 +55,47 @@ class Figures(Input):
     signal_dbm: Dbm | None = None
     noise_dbm: Dbm | None = None
 
+
+class Direction(Figures):
+    """One direction of a link, with its equipment. The antenna is the one at the end that sends."""
+
+    frequency_ghz: Gigahertz | None = None
+    tx_power_dbm: Dbm | None = None
+    antenna_gain_dbi: Gain | None = None
+    beamwidth_deg: Beamwidth | None = None
+    antenna: Id | None = None
+    polarisation: Polarisation | None = None
+    noise_figure_db: Annotated[float, Field(ge=0, le=50)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_antenna(self) -> Self:
+        if self.antenna is not None:
+            for field in ("antenna_gain_dbi", "beamwidth_deg"):
+                if getattr(self, field) is not None:
+                    raise field_error(field, "cannot be given with antenna, which has its own")
+        return self
+
     def missing_radio_figures(self) -> list[str]:
-        return [name for name in RADIO_FIGURES if getattr(self, name) is None]
+        """What would have to be added for a capacity to follow."""
+        needed = list(RADIO_FIGURES)
+        if self.signal_dbm is None and (self.frequency_ghz is not None or self.tx_power_dbm is not None):
+            needed[1:] = ["frequency_ghz", "tx_power_dbm", "antenna" if self.antenna else "antenna_gain_dbi"]
+        elif self.frequency_ghz is not None:
+            needed.remove("noise_dbm")
+        return [name for name in needed if getattr(self, name) is None]
 
 
-class Link(Figures):
+class Link(Direction):
     id: Id
     source: Id
     target: Id
     duplex: Literal["full", "half", "simplex"] = "full"
-    reverse: Figures | None = None
+    reverse: Direction | None = None
     latency_ms: Milliseconds | None = None
+    distance_km: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    modulation: Id | None = None
+    source_radio: Id | None = None
+    target_radio: Id | None = None
     state: State = "up"
     labels: Labels | None = None
 
@@ -73,16 +106,20 @@ class Link(Figures):
         if self.capacity_mbps is None and (missing := self.missing_radio_figures()):
             raise field_error("capacity_mbps", f"is missing: give it, or else {' and '.join(missing)}")
         if self.reverse is not None and self.duplex != "full":
-            raise field_error("reverse", f"needs a full-duplex link, and duplex is {self.duplex!r}")
+            given = self.reverse.model_dump(exclude_none=True)
+            if not given or set(given).difference(ANTENNA_FIELDS):
+                raise field_error("reverse", f"needs a full-duplex link, and duplex is {self.duplex!r}")
         return self
 
-    def backward(self) -> Figures:
+    def backward(self) -> Direction:
         """The figures from target to source."""
         if self.reverse is None:
             return self
         differences = self.reverse.model_dump(exclude_none=True)
-        if not self.reverse.missing_radio_figures():
+        if all(name in differences for name in RADIO_FIGURES):
             differences.setdefault("capacity_mbps", None)  # a whole radio replaces a fixed capacity
+        if "antenna" in differences or "antenna_gain_dbi" in differences:
+            differences = dict.fromkeys(ANTENNA_FIELDS) | differences
         return self.model_copy(update=differences)
 
 
@@ -130,4 +167,6 @@ class Network(Input):
     links: list[Link]
     interference: list[Interference] = []
     flows: list[Flow] = []
+    antennas: dict[Id, Antenna] = {}
+    modulations: dict[Id, Steps] = {}
     labels: Labels | None = None

@@ -8,10 +8,12 @@ import reprlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from api_schemas.equipment import MODULATION_PRESETS
 from api_schemas.faults import Fault
 from api_schemas.fields import MAX_ID_LENGTH, Json, id_text
 
 SECTIONS = {"nodes": "node", "links": "link", "flows": "flow", "interference": "interference"}
+CATALOGUES = ("antennas", "modulations")
 # For each section: the fields that name other items, and the section that those are in.
 REFERENCES: dict[str, dict[str, str]] = {
     "nodes": {},
@@ -27,7 +29,7 @@ REFERENCES: dict[str, dict[str, str]] = {
     "interference": {"victim": "links", "aggressor": "links"},
 }
 
-Lookup = Callable[[str, str], Json | None]  # section and id to the item
+Lookup = Callable[[str, str], Json | None]  # a section or catalogue, and an id, to the item
 
 _quoted = reprlib.Repr()
 _quoted.maxstring = MAX_ID_LENGTH + 2
@@ -84,6 +86,10 @@ def document_faults(data: Any) -> Iterator[Fault]:
             elif name:
                 seen[name] = item
 
+    for catalogue in CATALOGUES:
+        if isinstance(entries := data.get(catalogue, {}), dict):
+            known[catalogue] = {id_text(name) or "": {} for name in entries}
+
     def lookup(section: str, name: str) -> Json | None:
         # A missing section is one fault, not one more for every mention.
         return known[section].get(name) if section in known else {}
@@ -101,10 +107,29 @@ def _bad_references(section: str, item: Json, lookup: Lookup) -> Iterator[tuple[
         for name in named_ids(item, field):
             if lookup(target, name) is None:
                 yield field, f"names {SECTIONS[target]} {_quoted.repr(name)}, which does not exist"
+    if section == "links":
+        yield from _bad_equipment(item, lookup)
     if section == "interference":
         for end in ENDS:
             if end.field in item and (message := _bad_end(item, end, lookup)):
                 yield end.field, message
+
+
+def _bad_equipment(link: Json, lookup: Lookup) -> Iterator[tuple[str, str]]:
+    for field, way in (("antenna", link), ("reverse.antenna", link.get("reverse"))):
+        if isinstance(way, dict) and (name := id_text(way.get("antenna"))) and lookup("antennas", name) is None:
+            yield field, f"names {_quoted.repr(name)}, which is not in antennas"
+    name = id_text(link.get("modulation"))
+    if name and name not in MODULATION_PRESETS and lookup("modulations", name) is None:
+        presets = ", ".join(MODULATION_PRESETS)
+        yield "modulation", f"names {_quoted.repr(name)}, which is not in modulations, nor one of {presets}"
+    if link.get("frequency_ghz") is None:
+        return
+    if all(link.get(field) is None for field in ("capacity_mbps", "signal_dbm", "distance_km")):
+        for name in named_ids(link, "source") + named_ids(link, "target"):
+            if (node := lookup("nodes", name)) and node.get("lat") is None:
+                yield "distance_km", f"is missing, and node {_quoted.repr(name)} has no position: the signal needs one"
+                return
 
 
 def _bad_end(entry: Json, end: End, lookup: Lookup) -> str | None:

@@ -12,7 +12,7 @@ from typing_extensions import is_typeddict
 
 from api_schemas.faults import Fault, InputError, refuse
 from api_schemas.network import Network
-from api_schemas.references import SECTIONS, document_faults, item_name
+from api_schemas.references import CATALOGUES, SECTIONS, document_faults, item_name
 
 T = TypeVar("T")
 Location = tuple[str | int, ...]
@@ -64,6 +64,8 @@ def _split(location: Location, data: Any) -> tuple[str | None, Location]:
     match location:
         case (str(section), int(index), *rest) if section in SECTIONS:
             return item_name(section, data[section][index], index), tuple(rest)
+        case (str(catalogue), name, *rest) if catalogue in CATALOGUES:
+            return f"{catalogue.removesuffix('s')} {reprlib.repr(name)}", tuple(rest)
         case ("settings", *rest) if rest:
             return "settings", tuple(rest)
     return None, location

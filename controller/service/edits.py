@@ -8,7 +8,7 @@ from typing import Any
 from api_schemas import InputError, Link, Settings
 from api_schemas.faults import Fault, refuse
 from api_schemas.fields import Input, Json, id_text
-from api_schemas.references import ENDS, Lookup, item_faults, item_name
+from api_schemas.references import CATALOGUES, ENDS, Lookup, item_faults, item_name
 from api_schemas.rest import InterferenceMap, Measurements
 from api_schemas.validation import validate
 from controller.service.limits import check_count
@@ -47,7 +47,7 @@ def put_item(document: Document, section: str, name: str, data: object) -> bool:
     """Returns whether the item is new."""
     item = item_name(section, {"id": name})
     body = {"id": name} | data if isinstance(data, dict) else data
-    faults = item_faults(section, body, document.lookup)
+    faults = item_faults(section, body, _lookup(document))
     if isinstance(body, dict) and id_text(body["id"]) != name:
         faults = iter([Fault(item=item, field="id", message="differs from the id in the URL")])
     entered = validate(ITEM_MODELS[section], body, item, also=faults).entered()
@@ -61,7 +61,17 @@ def put_item(document: Document, section: str, name: str, data: object) -> bool:
         and any(old.get(field) != entered.get(field) for field in ("source", "target", "duplex"))
     ):
         refuse(_stranded_entries(document, name))
+    if section == "nodes" and old and old.get("lat") is not None and entered.get("lat") is None:
+        links = document.mentioning("links", name).values()
+        refuse(fault for link in links for fault in item_faults("links", link, _lookup(document)))
     return old is None
+
+
+def _lookup(document: Document) -> Lookup:
+    def find(section: str, name: str) -> Json | None:
+        return document.head.get(section, {}).get(name) if section in CATALOGUES else document.lookup(section, name)
+
+    return find
 
 
 def patch_item(document: Document, section: str, name: str, patch: object) -> None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from api_schemas import Flow, Link, Network, Node, Settings
 from api_schemas.fields import Input, Json
-from api_schemas.references import SECTIONS
+from api_schemas.references import CATALOGUES, SECTIONS
 from controller.routing.model import Model
 from controller.routing.plan import Plan
 from controller.store.database import Database
@@ -56,6 +56,11 @@ class Mirror:
                 continue
             items = self._reread(document, section, None if touched is None else touched[section])
             parts[section] = [each for group in items for each in group] if section == "interference" else items
+        if old and touched is not None:  # only a whole new document changes these
+            parts |= {name: getattr(old.model.network, name) for name in CATALOGUES}
+        else:
+            head = Network(nodes=[], links=[], **{name: document.head.get(name, {}) for name in CATALOGUES})
+            parts |= {name: getattr(head, name) for name in CATALOGUES}
         settings = Settings(**document.head.get("settings", {}))
         if old and settings == old.model.settings:
             settings = old.model.settings

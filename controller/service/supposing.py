@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from api_schemas import Flow, InputError, Interference, Link, Network, Node, Settings
 from api_schemas.faults import Fault, refuse
 from api_schemas.fields import Input, Json
-from api_schemas.references import ENDS, item_faults, item_name
+from api_schemas.references import CATALOGUES, ENDS, item_faults, item_name
 from api_schemas.validation import validate
 from api_schemas.what_if import ItemChange, LinkChange, WhatIf
 from controller.service.edits import merge_patch
@@ -77,11 +77,15 @@ def _bad_references(network: Network, changes: WhatIf) -> Iterator[Fault]:
     known = {section: {item.id: item for item in getattr(network, section)} for section in ("nodes", "links", "flows")}
 
     def lookup(section: str, name: str) -> Json | None:
+        if section in CATALOGUES:
+            return {} if name in getattr(network, section) else None
         return known[section][name].entered() if name in known[section] else None
 
-    for section in ("links", "flows"):
-        for change in getattr(changes, section):
-            yield from item_faults(section, lookup(section, change.id), lookup)
+    unplaced = {node.id for node in changes.nodes if "lat" in (node.model_extra or ())}
+    beside = [link for link in network.links if link.source in unplaced or link.target in unplaced]
+    for section, items in (("links", [*changes.links, *beside]), ("flows", changes.flows)):
+        for name in dict.fromkeys(item.id for item in items):
+            yield from item_faults(section, lookup(section, name), lookup)
     reshaped = any({"source", "target", "duplex"}.intersection(link.model_extra or ()) for link in changes.links)
     for entry in network.interference if reshaped else changes.interference:
         if not reshaped or entry in changes.interference or any(end.field in entry for end in ENDS):

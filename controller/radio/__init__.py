@@ -1,0 +1,1 @@
+"""Radio physics: from equipment and positions to signal, noise and interference."""
