@@ -12,6 +12,8 @@ from controller.routing.backups import add_backups
 from controller.routing.keeping import worth_keeping
 from controller.routing.kernels import arrays
 from controller.routing.kernels.placing import place_flows
+from controller.routing.kernels.arrays import Ints
+from controller.routing.kernels.silencing import evict_silenced
 from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan, Way
 from controller.routing.reasons import unroutable
@@ -19,7 +21,6 @@ from controller.routing.report import channel_weights, score
 from controller.routing.rga import place_at_random
 
 METHODS = {"rro": arrays.RRO, "rro-paper": arrays.RRO_PAPER, "ospf": arrays.OSPF, "ima": arrays.IMA}
-METHODS["rro-plus"] = arrays.RRO  # what it starts from
 MOST_PRICED = 500  # a repair of more flows than this takes the quicker search of `rro`
 FLOWS_PER_CALL = 256  # between calls, Python can answer Ctrl-C
 
@@ -37,6 +38,7 @@ def route_all(model: Model, start: Plan | None = None, watch: plus.Watch = lambd
     def place_and_improve(allocation: Allocation) -> None:
         _place(allocation, lambda _: watch(0))
         plus.improve(allocation, watch)
+        _place_the_silenced(allocation)
 
     return _finished(model, start or {}, place_and_improve)
 
@@ -59,16 +61,34 @@ def repair(model: Model, plan: Plan) -> Outcome:
 
 
 def _place(allocation: Allocation, watch: plus.Watch = lambda _: None) -> None:
-    algorithm, flows = allocation.model.settings.algorithm, allocation.unplaced()
+    algorithm, flows = allocation.model.settings.algorithm, _without_a_way(allocation)
     if algorithm == "rga":
         place_at_random(allocation, flows)
     elif algorithm == "rro-plus" and allocation.start and len(flows) <= MOST_PRICED:
         plus.place(allocation, flows)
     else:
-        for first in range(0, len(flows), FLOWS_PER_CALL):
-            batch = flows[first : first + FLOWS_PER_CALL]
-            place_flows(allocation.net, allocation.traffic, allocation.search, batch, METHODS[algorithm])
-            watch((first + len(batch)) / len(flows))
+        return _place_in_turn(allocation, flows, watch)
+    return _place_the_silenced(allocation)
+
+
+def _place_in_turn(allocation: Allocation, flows: Ints, watch: plus.Watch) -> None:
+    method = METHODS.get(allocation.model.settings.algorithm, arrays.RRO)
+    for first in range(0, len(flows), FLOWS_PER_CALL):
+        batch = flows[first : first + FLOWS_PER_CALL]
+        place_flows(allocation.net, allocation.traffic, allocation.search, batch, method)
+        watch((first + len(batch)) / len(flows))
+
+
+def _place_the_silenced(allocation: Allocation) -> None:
+    """With modulation tables, whether a flow has a way depends on where the others go."""
+    if len(allocation.net.steps):
+        _place_in_turn(allocation, _without_a_way(allocation), lambda _: None)
+
+
+def _without_a_way(allocation: Allocation) -> Ints:
+    if allocation.traffic.tally["silenced"][0]:
+        evict_silenced(allocation.net, allocation.traffic)
+    return allocation.unplaced()
 
 
 def _finished(model: Model, start: Plan, work: Callable[[Allocation], None]) -> Outcome:
@@ -115,5 +135,6 @@ def warm_up() -> None:
     )
     plan = route_all(model).plan
     allocated(model, {}, lambda allocation: place_at_random(allocation, allocation.unplaced()))
+    allocated(model, plan, lambda allocation: evict_silenced(model.net, allocation.traffic))
     score(model, plan)
     channel_weights(model, plan)

@@ -59,6 +59,7 @@ class _Surroundings:
     def hop(self, route: Route, index: int, channel: int, demand: float) -> Hop:
         interference = sum(self.heard(channel).values(), 0.0)
         capacity = float(self.traffic.capacity[channel])
+        users = [user for each in self.model.radios.sharing(channel) for user in self.users[each]]
         return Hop(
             link=route.links[index],
             source=route.path[index],
@@ -66,7 +67,7 @@ class _Surroundings:
             sinr_db=sinr_db(self.model, channel, interference),
             capacity_mbps=capacity,
             rate_mbps=capacity if self.model.paper else demand / self.traffic.busy[channel],
-            sharers=[user for user in self.users[channel] if user != self.flow],
+            sharers=[user for user in dict.fromkeys(users) if user != self.flow],
         )
 
     def interferers(self, victim: int) -> list[Interferer]:

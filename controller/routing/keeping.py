@@ -34,8 +34,8 @@ class Inspector:
         model = self.model
         return (
             (way.nodes[0], way.nodes[-1]) == (flow.source, flow.destination)
-            and self._down.isdisjoint(way.links)
-            and len(way.channels(model.topology)) > 0
+            and len(channels := way.channels(model.topology)) > 0
+            and (self._down.isdisjoint(way.links) or DOWN not in model.net.channels["state"][channels])  # one way only
             and not broken_limit(flow, way, model.topology, lambda: model.latency_ms)
         )
 

@@ -18,7 +18,7 @@ def unroutable(allocation: Allocation, number: int) -> Placement:
         return allocation.start[flow.id]
     reason = _why_unroutable(allocation, number)
     placement = Placement(flow.source, flow.destination, None, reason, bool(flow.protect))
-    if limits_of(flow) and not flow.pinned and reason.startswith("no path"):
+    if limits_of(flow) and not flow.pinned and reason.startswith("no path") and not len(allocation.net.steps):
         allocation.model.era.stopped[flow.id] = flow, placement
     return placement
 
@@ -33,11 +33,18 @@ def _why_unroutable(allocation: Allocation, number: int) -> str:
         if model.network.nodes[model.topology.node_index[node]].state == "down":
             return f"its {role} {node!r} is down"
     if pin := model.wishes.pins.get(number):
-        link = pin.links[np.argmax(model.net.channels["state"][pin.channels(model.topology)] == DOWN)]
+        dead = allocation.traffic.capacity[pin.channels(model.topology)] == 0
+        if not dead.any():
+            return "its pinned path would push a link in use below its lowest modulation step"
+        link = pin.links[np.argmax(dead)]
         return f"its pinned path is broken at link {link!r}" + (", and it has no backup" if flow.protect else "")
     limits, between = limits_of(flow), f"from {flow.source!r} to {flow.destination!r}"
+    stepped = len(model.net.steps) > 0
+    if stepped and len(shortest_within(allocation, number)):
+        return f"every path tried {between} would push a link in use below its lowest modulation step"
     if not limits or _is_impossible(allocation, number, []):
-        return f"no path leads {between} over links and nodes that are up"
+        steps = " and that reach their lowest modulation step beside the other flows" if stepped else ""
+        return f"no path leads {between} over links and nodes that are up{steps}"
     if not _is_impossible(allocation, number, limits):
         return f"no path was found {between} that keeps {_named(flow, limits)}: the search gave up, and one may exist"
     for limit in limits[::-1]:  # leave out each limit that the others do not need to stop the flow

@@ -17,6 +17,7 @@ class Oracle:
         settings = document.get("settings", {})
         self.paper = settings.get("rate_model") == "paper"
         self.nodes = {node["id"]: node for node in document["nodes"]}
+        self.modulations = document.get("modulations", {})
         self.links = {link["id"]: link for link in document["links"]}
         defaults = {"demand_mbps": 1, "hop_penalty": settings.get("hop_penalty", 0.02)}
         self.flows = {flow["id"]: defaults | flow for flow in document.get("flows", [])}
@@ -49,22 +50,38 @@ class Oracle:
         heard = self.heard[self.channel(hop)].items()
         if self.paper:
             return sum(power * users[other] for other, power in heard)
-        return sum(power for other, power in heard if users[other] and other != self.channel(hop))
+        return sum(power for other, power in heard if users[other] and not self.take_turns(other, self.channel(hop)))
+
+    def radios(self, channel):
+        link = self.links[channel[0]]
+        return {channel} | {(link[end], link[f"{end}_radio"], "radio") for end in ("source", "target") if f"{end}_radio" in link}
+
+    def take_turns(self, one, other):
+        return bool(self.radios(one) & self.radios(other))
 
     def capacity(self, hop, paths):
         figures = self.figures(hop)
         if "capacity_mbps" in figures:
             return figures["capacity_mbps"]
         noise = 10 ** (figures["noise_dbm"] / 10) + self.interference(hop, paths)
-        return figures["bandwidth_mhz"] * math.log2(1 + 10 ** (figures["signal_dbm"] / 10) / noise)
+        sinr = 10 ** (figures["signal_dbm"] / 10) / noise
+        if "modulation" in figures:
+            reached = [row for row in self.modulations[figures["modulation"]] if 10 * math.log10(sinr) >= row["sinr_db"]]
+            return max((row.get("capacity_mbps") or row["bits_per_hz"] * figures["bandwidth_mhz"] for row in reached), default=0)
+        return figures["bandwidth_mhz"] * math.log2(1 + sinr)
 
     def share(self, flow, hop, others, own=()):
         """The flow's rate on one hop, beside the other flows' paths."""
         if self.paper:
             return self.capacity(hop, others.values())
-        sharers = [flow, *(name for name, path in others.items() if self.channel(hop) in map(self.channel, path))]
-        load = sum(self.flows[name]["demand_mbps"] for name in sharers)
-        return self.capacity(hop, [*others.values(), own]) * self.flows[flow]["demand_mbps"] / load
+        paths = others | {flow: own or (hop,)}
+        sending = [*others.values(), own]
+
+        def busy(radio):
+            crossing = [(name, each) for name, path in paths.items() for each in path if radio in self.radios(self.channel(each))]
+            return sum(self.flows[name]["demand_mbps"] / self.capacity(each, sending) for name, each in crossing)
+
+        return self.flows[flow]["demand_mbps"] / max(map(busy, self.radios(self.channel(hop))))
 
     def rates(self, paths):
         def rate(flow, path):

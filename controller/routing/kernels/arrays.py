@@ -27,7 +27,13 @@ CHANNEL = record(
     link="i4",
     drains="i4",  # how many of the link and its two ends are drained
     latency="f8",  # infinite where unknown; filled only if some flow limits it
+    steps="i4",  # where its modulation table starts and ends in `Net.steps`
+    steps_end="i4",
+    source_radio="i4",  # the shared radios at its link's ends, or -1
+    target_radio="i4",
 )
+STEP = record(sinr="f8", mbps="f8", bits_per_hz="f8")  # one of the last two is 0
+RADIO = record(busy="f8", stale="?")
 UP, DRAINED, DOWN = range(3)
 UNPROTECTED, LINK, NODE = range(3)
 UNLIMITED_HOPS = 2**31 - 1
@@ -73,12 +79,13 @@ BOUND = record(weight="f8", cost="f8", latency="f8", hops="i4", drains="i4", set
 SITE = record(bit="i8", seen="i4", stage="i4", entry="i4", parent="i4", channel="i4")
 EFFORT = record(searches="i8", gave_up="?")
 SPAN = record(start="i4", length="i4", room="i4")
-TALLY = record(changed="i8", top="i8", work="i8")
+TALLY = record(changed="i8", top="i8", work="i8", silenced="i8")
 LABEL = record(weight="f8", cost="f8", node="i4", parent="i4", channel="i4")
 QUEUED = record(key="f8", label="i8")
 
 RRO, RRO_PAPER, OSPF, IMA = range(4)
 RATE_FLOOR = 1e-6
+MOST_BANNED = 32
 
 
 class OutOfRoomError(Exception):
@@ -100,6 +107,9 @@ class Net(NamedTuple):
     paper: bool  # the rate model
     listed: Ints  # the lists that flows name
     drained: bool  # whether any channel is
+    steps: Records
+    radio_start: Ints  # the channels that take turns on each shared radio
+    radio_channels: Ints
 
 
 class Traffic(NamedTuple):
@@ -112,9 +122,11 @@ class Traffic(NamedTuple):
     interference: Floats
     capacity: Floats  # 0 where the channel carries nothing
     busy: Floats  # demand over capacity: a flow's share is its demand over this
+    radios: Records
+    silenced: NDArray[np.bool_]  # in use, but pushed below the lowest modulation step
     stale: NDArray[np.bool_]  # the channels whose capacity and busy time await `refresh`
     changed: Ints  # the same, as a list
-    tally: Records  # one record: the lengths of `changed` and `hops`, and the work done
+    tally: Records  # one record: the lengths of `changed` and `hops`, the work done, and the count of `silenced`
 
 
 class Search(NamedTuple):
@@ -135,6 +147,7 @@ class Search(NamedTuple):
     sites: Records
     spare: Ints  # room for three paths, and then a list of up to twice the channels
     effort: Records  # one record
+    banned: Ints  # channels with which the flow being placed would silence another
 
 
 def new_traffic(net: Net, room: int) -> Traffic:
@@ -147,6 +160,8 @@ def new_traffic(net: Net, room: int) -> Traffic:
         interference=np.zeros(channels),
         capacity=np.zeros(channels),
         busy=np.zeros(channels),
+        radios=np.zeros(len(net.radio_start) - 1, RADIO),
+        silenced=np.zeros(channels, np.bool_),
         stale=np.zeros(channels, np.bool_),
         changed=np.empty(channels, np.int32),
         tally=np.zeros(1, TALLY),
@@ -172,4 +187,5 @@ def new_search(net: Net, room: int) -> Search:
         sites=np.empty(nodes, SITE),
         spare=np.empty(3 * nodes + 2 * channels, np.int32),
         effort=np.zeros(1, EFFORT),
+        banned=np.empty(MOST_BANNED, np.int32),
     )

@@ -16,6 +16,7 @@ from controller.routing.jit import inlined, inner, kernel
 from controller.routing.kernels.arrays import RATE_FLOOR, Ints, Net, Records, Traffic, record
 from controller.routing.kernels.maths import LN2, ln
 from controller.routing.kernels.traffic import (
+    LEAST_CAPACITY,
     capacity_under,
     mark_stale,
     occupy,
@@ -39,6 +40,7 @@ class Ledger(NamedTuple):
     slots: Records  # beside Traffic.hops; each is in its channel's list, which starts at `stakes.first`
     accounts: Records  # by flow
     stakes: Records  # by channel
+    radios: Records  # of these, only `mass` and `quoted` are used: by `prices`
     due: Ints  # the flows whose accounts await `settle`
     books: Records  # one record
 
@@ -49,6 +51,7 @@ def new_ledger(net: Net, traffic: Traffic, sharpness: int, dice: int) -> Ledger:
         slots=np.empty(len(traffic.hops), SLOT),
         accounts=np.zeros(flows, ACCOUNT),
         stakes=np.zeros(len(net.channels), STAKE),
+        radios=np.zeros(len(traffic.radios), STAKE),
         due=np.empty(flows, np.int32),
         books=np.array([(0, 0, 0, dice, sharpness, NEAR[sharpness])], BOOKS),
     )
@@ -106,14 +109,14 @@ def _review_channels(net: Net, traffic: Traffic, ledger: Ledger, channels: Ints)
     for channel in channels:
         figures, stake = net.channels[channel], ledger.stakes[channel]
         index, strain = stake.first, traffic.busy[channel]
-        if index >= 0 and figures.fixed == 0:
+        if index >= 0 and figures.fixed == 0 and figures.steps == figures.steps_end:
             disturbance = max(traffic.interference[channel], 0.0) + figures.noise
             spent = traffic.capacity[channel] * LN2 / figures.bandwidth
             stake.quiet, stake.frailty = 1 / disturbance, figures.signal / ((figures.signal + disturbance) * spent)
         while index >= 0:
             slot = ledger.slots[index]
             if net.paper:
-                strain = 1 / capacity_under(net, channel, traffic.interference[channel] - slot.own)
+                strain = 1 / max(capacity_under(net, channel, traffic.interference[channel] - slot.own), LEAST_CAPACITY)
             if slot.mass > 0 or strain > near * ledger.accounts[slot.flow].strain:
                 _mark_due(ledger, slot.flow)
             slot.strain, index = strain, slot.next

@@ -136,7 +136,7 @@ def move_flows(
         if moved:
             reached = settle(net, traffic, ledger)
             slack = -rules.temperature * net.flows[leader].demand * ln(roll(ledger))
-            if reached + slack - worth > (rules.toll + TIE) * moved:
+            if reached + slack - worth > (rules.toll + TIE) * moved and not traffic.tally[0].silenced:
                 worth = reached
             else:
                 for member in range(size):
@@ -158,7 +158,7 @@ def adopt_paths(
             _take_out(net, traffic, ledger, party, 0)
             enter(net, traffic, ledger, party.flows[0], path)
             reached = settle(net, traffic, ledger) if toll < np.inf else worth
-            if worth - reached > (toll + TIE) * net.flows[flow].demand:
+            if worth - reached > (toll + TIE) * net.flows[flow].demand or (toll < np.inf and traffic.tally[0].silenced):
                 _put_back(net, traffic, ledger, party, 0)
             else:
                 worth, count = reached, count + 1

@@ -10,7 +10,8 @@ from controller.routing.kernels.costs import weigh
 from controller.routing.kernels.exact import exact_search, fewest_hops
 from controller.routing.kernels.labels import measure_distances
 from controller.routing.kernels.published import published_search
-from controller.routing.kernels.traffic import mark_stale, occupy, refresh
+from controller.routing.kernels.traffic import mark_stale, occupy, refresh, vacate
+from controller.routing.kernels.silencing import culprit
 from controller.routing.kernels.weights import level_weights, published_weights
 
 
@@ -53,12 +54,21 @@ def find_plain_path(net: Net, traffic: Traffic, search: Search, flow: int, metho
 
 @kernel
 def place_flows(net: Net, traffic: Traffic, search: Search, flows: Ints, method: int) -> None:
-    """Route flows that have no path, each seeing those before it."""
+    """Route flows that have no path, each seeing those before it. No channel may be silenced, before or after."""
     for flow in flows:
-        quick = net.flows[flow].plain and method != IMA
-        length = find_plain_path(net, traffic, search, flow, method) if quick else 0
-        if not quick or (net.drained and not length):
-            weigh(net, traffic, search, flow, method)
-            length = choose_path(net, search, flow)
-        occupy(net, traffic, flow, search.path[:length])
-        refresh(net, traffic)
+        for attempt in range(len(search.banned)):
+            for channel in search.banned[:attempt]:
+                traffic.capacity[channel] = 0.0  # until the next refresh
+                mark_stale(traffic, channel)
+            quick = net.flows[flow].plain and method != IMA
+            length = find_plain_path(net, traffic, search, flow, method) if quick else 0
+            if not quick or (net.drained and not length):
+                weigh(net, traffic, search, flow, method)
+                length = choose_path(net, search, flow)
+            occupy(net, traffic, flow, search.path[:length])
+            refresh(net, traffic)
+            if not traffic.tally[0].silenced:
+                break
+            search.banned[attempt] = culprit(net, traffic, flow)
+            vacate(net, traffic, flow)
+            refresh(net, traffic)

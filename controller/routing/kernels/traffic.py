@@ -20,6 +20,11 @@ def capacity_under(net: Net, channel: int, interference: float) -> float:
     if figures.fixed > 0:
         return figures.fixed
     sinr = figures.signal / (max(interference, 0.0) + figures.noise)
+    if figures.steps_end > figures.steps:
+        best = 0.0
+        for step in net.steps[figures.steps : figures.steps_end]:
+            best = max(best, (step.mbps + step.bits_per_hz * figures.bandwidth) * (sinr >= step.sinr))
+        return best
     return max(figures.bandwidth * ln(1 + sinr) * (1 / LN2), LEAST_CAPACITY)
 
 
@@ -88,15 +93,42 @@ def vacate(net: Net, traffic: Traffic, flow: int) -> None:
 
 
 @inner
+def _take_turns(net: Net, traffic: Traffic) -> None:
+    """A radio is as busy as all its channels together, and a channel as its busier radio."""
+    for channel in traffic.changed[: traffic.tally[0].changed]:
+        for number in (net.channels[channel].source_radio, net.channels[channel].target_radio):
+            if number >= 0 and not traffic.radios[number].stale:
+                radio = traffic.radios[number]
+                radio.busy, radio.stale = 0.0, True
+                for member in net.radio_channels[net.radio_start[number] : net.radio_start[number + 1]]:
+                    radio.busy += traffic.load[member] / max(traffic.capacity[member], LEAST_CAPACITY)
+                    mark_stale(traffic, member)
+    for channel in traffic.changed[: traffic.tally[0].changed]:
+        busy = -1.0
+        for number in (net.channels[channel].source_radio, net.channels[channel].target_radio):
+            if number >= 0:
+                busy, traffic.radios[number].stale = max(busy, traffic.radios[number].busy), False
+        if busy >= 0:
+            traffic.busy[channel] = busy
+
+
+@inner
 def refresh(net: Net, traffic: Traffic) -> int:
     """Bring stale channels up to date. Returns how many there were; `changed` still lists them."""
-    count = traffic.tally[0].changed
-    for channel in traffic.changed[:count]:
-        traffic.stale[channel] = False
+    tally = traffic.tally[0]
+    for channel in traffic.changed[: tally.changed]:
         traffic.capacity[channel] = capacity = capacity_under(net, channel, traffic.interference[channel])
         if not net.paper:
             traffic.busy[channel] = traffic.load[channel] / max(capacity, LEAST_CAPACITY)
-    traffic.tally[0].changed = 0
+        if len(net.steps):
+            silenced = capacity == 0 and traffic.users[channel] > 0
+            tally.silenced += int(silenced) - int(traffic.silenced[channel])
+            traffic.silenced[channel] = silenced
+    if len(net.radio_channels):
+        _take_turns(net, traffic)
+    count, tally.changed = tally.changed, 0
+    for channel in traffic.changed[:count]:
+        traffic.stale[channel] = False
     return count
 
 
