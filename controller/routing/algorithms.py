@@ -11,8 +11,8 @@ from controller.routing.allocation import Allocation, allocated
 from controller.routing.backups import add_backups
 from controller.routing.keeping import worth_keeping
 from controller.routing.kernels import arrays
-from controller.routing.kernels.placing import place_flows
 from controller.routing.kernels.arrays import Ints
+from controller.routing.kernels.placing import place_flows
 from controller.routing.kernels.silencing import evict_silenced
 from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan, Way

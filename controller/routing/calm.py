@@ -43,7 +43,7 @@ def worthwhile(model: Model, current: Plan, candidate: Plan) -> Plan:
 
 def figures_differ(before: Model, now: Model) -> bool:
     """Whether a capacity may have changed with no link going down: a quick look, ahead of `is_hurt`."""
-    if before.coupling is not now.coupling:
+    if before.coupling is not now.coupling or before.net.steps is not now.net.steps:
         return True
     old, new = before.net.channels, now.net.channels
     return any(not np.array_equal(old[name], new[name]) for name in ("fixed", "bandwidth", "signal", "noise"))

@@ -12,7 +12,9 @@ from controller.routing.kernels.maths import milliwatts
 from controller.routing.latency import link_latencies
 from controller.routing.limits import Wishes, wishes_of
 from controller.routing.plan import Placement
+from controller.routing.steps import Steps, steps_in
 from controller.routing.topology import Topology
+from controller.routing.turns import Radios, radios_of, without_turn_takers
 
 STATES = {"up": UP, "drained": DRAINED, "down": DOWN}
 
@@ -47,7 +49,13 @@ class Model:
         if previous is not None and not _same_shape(network, previous.network):
             previous = None
         self.topology: Topology = previous.topology if previous else Topology(network.nodes, network.links)
-        self.coupling: Coupling = self._coupling(previous)
+        self.radios: Radios = radios_of(network.links, self.topology, self.paper, previous.radios if previous else None)
+        self._steps: Steps = steps_in(network, self.topology, previous._steps if previous else None)
+        self._heard: Coupling = self._coupling(previous)
+        same = previous and previous._heard is self._heard and previous.radios is self.radios
+        self.coupling: Coupling = (
+            previous.coupling if previous and same else without_turn_takers(self._heard, self.radios)
+        )
         self._figures: Records = self._link_figures(previous)
         self._node_states = np.array([STATES[node.state] for node in network.nodes], np.int32)
         channels = self._channels()
@@ -66,6 +74,9 @@ class Model:
             self.paper,
             self.wishes.listed,
             bool((channels["state"] == DRAINED).any()),
+            self._steps.rows,
+            self.radios.start,
+            self.radios.channels,
         )
 
     @cached_property
@@ -86,7 +97,7 @@ class Model:
 
     def _coupling(self, previous: "Model | None") -> Coupling:
         if previous and previous.network.interference is self.network.interference and previous.paper == self.paper:
-            return previous.coupling
+            return previous._heard
         return couple(self.topology, self.network.links, self.network.interference, self.paper)
 
     def _link_figures(self, previous: "Model | None") -> Records:
@@ -112,6 +123,8 @@ class Model:
         states = np.array([channels["state"], held, self._node_states[sources], self._node_states[targets]])
         channels["state"], channels["drains"] = states.max(axis=0), (states == DRAINED).sum(axis=0)
         channels["link"] = self.topology.link_numbers
+        channels["source_radio"], channels["target_radio"] = self.radios.of_channel
+        self._steps.fit(channels)
         return channels
 
     def _wishes(self, previous: "Model | None") -> Wishes:

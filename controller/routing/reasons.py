@@ -6,7 +6,7 @@ import numpy as np
 
 from api_schemas import Flow
 from controller.routing.allocation import Allocation
-from controller.routing.kernels.arrays import DOWN, UNLIMITED_HOPS, Records
+from controller.routing.kernels.arrays import UNLIMITED_HOPS, Records
 from controller.routing.limits import LEVELS, limits_of
 from controller.routing.plan import Placement
 from controller.routing.questions import best_backup, shortest_choice, shortest_within

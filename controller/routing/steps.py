@@ -34,8 +34,7 @@ def steps_in(network: Network, topology: Topology, previous: Steps | None) -> St
     rows: list[tuple[float, float, float]] = []
     span_of: dict[str | None, tuple[int, int]] = {None: (0, 0)}
     for name in filter(None, dict.fromkeys(names)):
-        table = sorted((row.sinr_db, row.capacity_mbps or 0, row.bits_per_hz or 0) for row in steps_of(network, name))
-        table = [row for row in table if row[1] or row[2]]
+        table = [(row.sinr_db, row.capacity_mbps or 0, row.bits_per_hz or 0) for row in steps_of(network, name)]
         span_of[name] = len(rows), len(rows) + len(table)
         rows += table
     records = np.array(rows, STEP)

@@ -21,7 +21,9 @@ class Radios(NamedTuple):
 
     def sharing(self, channel: int) -> list[int]:
         """The channel, and all that take turns with it."""
-        groups = (self.channels[self.start[each] : self.start[each + 1]] for each in self.of_channel[:, channel] if each >= 0)
+        groups = (
+            self.channels[self.start[each] : self.start[each + 1]] for each in self.of_channel[:, channel] if each >= 0
+        )
         return sorted({channel}.union(*(group.tolist() for group in groups)))
 
 

@@ -51,7 +51,10 @@ def test_capacity_falls_in_steps(signal_dbm, rate):
 @pytest.mark.parametrize("algorithm", get_args(Algorithm))
 def test_a_flow_goes_round_a_link_that_would_silence_one_in_use(algorithm):
     links = [radio("frail", "a", "b", modulation="fixed"), radio("loud", "c", "d"), cable("ce", "c", "e", 1)]
-    flows, heard = [flow("f", "a", "b"), flow("g", "c", "d")], [{"victim": "frail", "aggressor": "loud", "power_dbm": -55}]
+    flows, heard = (
+        [flow("f", "a", "b"), flow("g", "c", "d")],
+        [{"victim": "frail", "aggressor": "loud", "power_dbm": -55}],
+    )
     f, g = controller.route(stepped([*links, cable("ed", "e", "d", 1)], flows, heard), algorithm=algorithm).routes
     assert (f.rate_mbps, g.links) == (pytest.approx(400), ["ce", "ed"])
     f, g = controller.route(stepped(links, flows, heard), algorithm=algorithm).routes
@@ -61,7 +64,11 @@ def test_a_flow_goes_round_a_link_that_would_silence_one_in_use(algorithm):
 
 def test_a_repair_moves_a_flow_that_a_fade_and_interference_silence_together():
     def model(signal_dbm):
-        links = [radio("x", "a", "b", signal_dbm=signal_dbm, modulation="fixed"), cable("y", "a", "b", 5), radio("z", "c", "d")]
+        links = [
+            radio("x", "a", "b", signal_dbm=signal_dbm, modulation="fixed"),
+            cable("y", "a", "b", 5),
+            radio("z", "c", "d"),
+        ]
         heard = [{"victim": "x", "aggressor": "z", "power_dbm": -75}]
         return Model(validate_network(stepped(links, [flow("f", "a", "b"), flow("g", "c", "d")], heard)))
 

@@ -54,7 +54,9 @@ class Oracle:
 
     def radios(self, channel):
         link = self.links[channel[0]]
-        return {channel} | {(link[end], link[f"{end}_radio"], "radio") for end in ("source", "target") if f"{end}_radio" in link}
+        return {channel} | {
+            (link[end], link[f"{end}_radio"], "radio") for end in ("source", "target") if f"{end}_radio" in link
+        }
 
     def take_turns(self, one, other):
         return bool(self.radios(one) & self.radios(other))
@@ -66,8 +68,13 @@ class Oracle:
         noise = 10 ** (figures["noise_dbm"] / 10) + self.interference(hop, paths)
         sinr = 10 ** (figures["signal_dbm"] / 10) / noise
         if "modulation" in figures:
-            reached = [row for row in self.modulations[figures["modulation"]] if 10 * math.log10(sinr) >= row["sinr_db"]]
-            return max((row.get("capacity_mbps") or row["bits_per_hz"] * figures["bandwidth_mhz"] for row in reached), default=0)
+            reached = [
+                row for row in self.modulations[figures["modulation"]] if 10 * math.log10(sinr) >= row["sinr_db"]
+            ]
+            return max(
+                (row.get("capacity_mbps") or row["bits_per_hz"] * figures["bandwidth_mhz"] for row in reached),
+                default=0,
+            )
         return figures["bandwidth_mhz"] * math.log2(1 + sinr)
 
     def share(self, flow, hop, others, own=()):
@@ -78,7 +85,12 @@ class Oracle:
         sending = [*others.values(), own]
 
         def busy(radio):
-            crossing = [(name, each) for name, path in paths.items() for each in path if radio in self.radios(self.channel(each))]
+            crossing = [
+                (name, each)
+                for name, path in paths.items()
+                for each in path
+                if radio in self.radios(self.channel(each))
+            ]
             return sum(self.flows[name]["demand_mbps"] / self.capacity(each, sending) for name, each in crossing)
 
         return self.flows[flow]["demand_mbps"] / max(map(busy, self.radios(self.channel(hop))))

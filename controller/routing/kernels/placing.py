@@ -10,8 +10,8 @@ from controller.routing.kernels.costs import weigh
 from controller.routing.kernels.exact import exact_search, fewest_hops
 from controller.routing.kernels.labels import measure_distances
 from controller.routing.kernels.published import published_search
-from controller.routing.kernels.traffic import mark_stale, occupy, refresh, vacate
 from controller.routing.kernels.silencing import culprit
+from controller.routing.kernels.traffic import mark_stale, occupy, refresh, vacate
 from controller.routing.kernels.weights import level_weights, published_weights
 
 
