@@ -18,6 +18,7 @@ from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan, Way
 from controller.routing.reasons import unroutable
 from controller.routing.report import channel_weights, score
+from controller.routing.rescue import rescue
 from controller.routing.rga import place_at_random
 
 METHODS = {"rro": arrays.RRO, "rro-paper": arrays.RRO_PAPER, "ospf": arrays.OSPF, "ima": arrays.IMA}
@@ -67,11 +68,11 @@ def _place(allocation: Allocation, watch: plus.Watch = lambda _: None) -> None:
     elif algorithm == "rro-plus" and allocation.start and len(flows) <= MOST_PRICED:
         plus.place(allocation, flows)
     else:
-        return _place_in_turn(allocation, flows, watch)
-    return _place_the_silenced(allocation)
+        _place_in_turn(allocation, flows, watch)
+    _place_the_silenced(allocation)
 
 
-def _place_in_turn(allocation: Allocation, flows: Ints, watch: plus.Watch) -> None:
+def _place_in_turn(allocation: Allocation, flows: Ints, watch: plus.Watch = lambda _: None) -> None:
     method = METHODS.get(allocation.model.settings.algorithm, arrays.RRO)
     for first in range(0, len(flows), FLOWS_PER_CALL):
         batch = flows[first : first + FLOWS_PER_CALL]
@@ -82,7 +83,8 @@ def _place_in_turn(allocation: Allocation, flows: Ints, watch: plus.Watch) -> No
 def _place_the_silenced(allocation: Allocation) -> None:
     """With modulation tables, whether a flow has a way depends on where the others go."""
     if len(allocation.net.steps):
-        _place_in_turn(allocation, _without_a_way(allocation), lambda _: None)
+        _place_in_turn(allocation, _without_a_way(allocation))
+        rescue(allocation, lambda flows: _place_in_turn(allocation, flows))
 
 
 def _without_a_way(allocation: Allocation) -> Ints:

@@ -32,6 +32,12 @@ class Allocation:
     def search(self) -> Search:
         return new_search(self.net, self.room)
 
+    def reload(self, paths: list[Ints]) -> None:
+        """Put new traffic, with these paths, in the place of the old, which stays as it is."""
+        self.traffic = new_traffic(self.net, self.room)
+        starts = np.cumsum([0, *map(len, paths)]).astype(np.int32)
+        load_paths(self.net, self.traffic, starts, np.concatenate([NO_CHANNELS, *paths]))
+
     def starting_path(self, flow: Flow) -> Ints:
         placement = self.start.get(flow.id)
         if (

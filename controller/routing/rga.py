@@ -7,9 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from controller.routing.allocation import Allocation
-from controller.routing.kernels.arrays import Ints, new_traffic
-from controller.routing.kernels.placing import load_paths
-from controller.routing.plan import NO_CHANNELS
+from controller.routing.kernels.arrays import Ints
 from controller.routing.questions import best_backup, drains, shortest_choice, shortest_within
 
 ALLOCATIONS, PATHS = 10, 4
@@ -25,9 +23,7 @@ def place_at_random(allocation: Allocation, flows: Ints) -> None:
     for _ in range(ALLOCATIONS):
         for flow, options in choices.items():
             paths[flow] = options[next(numbers) % len(options)]
-        allocation.traffic = new_traffic(allocation.net, allocation.room)
-        starts = np.cumsum([0, *map(len, paths)]).astype(np.int32)
-        load_paths(allocation.net, allocation.traffic, starts, np.concatenate([NO_CHANNELS, *paths]))
+        allocation.reload(paths)
         if (total := math.fsum(allocation.rates()[0].tolist())) > highest:
             best, highest = allocation.traffic, total
     allocation.traffic = best
