@@ -8,6 +8,9 @@ from pydantic import BaseModel, Field, SerializerFunctionWrapHandler, model_seri
 from api_schemas.network import Protection
 
 
+ExportFormat = Literal["csv", "netjson", "geojson", "graphml"]
+
+
 def is_none(value: object) -> bool:
     return value is None
 

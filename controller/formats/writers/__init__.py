@@ -1,0 +1,31 @@
+"""A network and its routes, in the formats of other tools."""
+
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import NamedTuple
+
+from api_schemas import InputError, RouteTable
+from api_schemas.fields import Json
+from api_schemas.routes import ExportFormat
+from controller.formats.writers import geojson, graphml, netjson, routes_csv
+
+
+class Writer(NamedTuple):
+    write: Callable[[Json, RouteTable], bytes]
+    media_type: str
+    suffixes: tuple[str, ...]
+
+
+WRITERS: dict[ExportFormat, Writer] = {
+    "csv": Writer(routes_csv.write, "text/csv", (".csv",)),
+    "netjson": Writer(netjson.write, "application/json", (".json", ".netjson")),
+    "geojson": Writer(geojson.write, "application/geo+json", (".geojson",)),
+    "graphml": Writer(graphml.write, "application/graphml+xml", (".graphml",)),
+}
+
+
+def format_of(file: PurePath | None) -> ExportFormat:
+    for name, writer in WRITERS.items():
+        if file and file.suffix.lower() in writer.suffixes:
+            return name
+    raise InputError(f"give --format, or an output file whose suffix is one of: {', '.join(WRITERS)}")
