@@ -9,6 +9,7 @@ import typer
 
 from api_schemas import InputError
 from controller.cli import backup, compare, demo, explain, remote, route, serve, token, what_if
+from controller.cli.importing import import_files, with_import_options
 from controller.store.errors import UnavailableError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -21,10 +22,11 @@ for command in (
     serve.serve,
     demo.demo,
 ):
-    app.command()(command)
+    app.command()(with_import_options(command))
+app.command("import")(with_import_options(import_files))
 app.add_typer(token.app, name="token")
 for operation in (remote.put, remote.routes, remote.status, remote.link, backup.backup, backup.restore):
-    app.command()(operation)
+    app.command()(with_import_options(operation))
 
 
 def _show_version(asked: bool) -> None:

@@ -30,9 +30,7 @@ def put(
     as_json: options.AsJson = False,
 ) -> None:
     """Create or replace a network on a running controller, and wait for its routes."""
-    from controller.formats.document import load
-
-    document, network = load(file).entered(), file.stem if network is None else network
+    document, network = file.load().entered(), file.stem if network is None else network
     written = _connect(controller, ca_file).request("PUT", network, json=document, params={"wait": True})
     _report(f"Stored {network}", written, as_json)
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from api_schemas import InputError
 from api_schemas.fields import Json
-from api_schemas.network import Figures
+from api_schemas.network import ANTENNA_FIELDS, Direction
 from controller.formats.text import decode, guess_encoding
 
 
@@ -44,13 +45,36 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     # The id of a link that was one direction of a pair: the merged link's id, the sender and the receiver.
     directions: dict[str, tuple[str, str, str]] = field(default_factory=dict)
+    # Where items were read, by their identity. The item is held so that its identity is not reused.
+    places: dict[int, tuple[Json, str]] = field(default_factory=dict)
+
+    def placed(self, item: Json, place: str) -> Json:
+        self.places[id(item)] = item, place
+        return item
+
+    def place(self, item: Json) -> str:
+        return self.places[id(item)][1] if id(item) in self.places else ""
+
+    def absorb(self, other: "Draft") -> None:
+        self.name = self.name or other.name
+        for section in ("nodes", "links", "flows", "interference"):
+            getattr(self, section).extend(getattr(other, section))
+        for section in ("antennas", "modulations"):
+            for name, entry in getattr(other, section).items():
+                if getattr(self, section).setdefault(name, entry) != entry:
+                    raise InputError(f"two of the {section} are named {name!r}; rename a file")
+        self.labels |= other.labels
+        self.directions |= other.directions
+        self.places |= other.places
+        for message in other.notes:
+            self.note(message)
 
     def note(self, message: str) -> None:
         """Tell the user, once, of a warning or an assumption."""
         if message not in self.notes:
             self.notes.append(message)
 
-    def merge_directions(self) -> None:
+    def merge_directions(self, remedy: str = "") -> None:
         """Make one link of a→b and b→a, with what differs under `reverse`. A link listed one way stays as it is."""
         waiting: defaultdict[tuple[str, str], deque[Json]] = defaultdict(deque)
         kept, levelled = [], []
@@ -66,7 +90,7 @@ class Draft:
                 waiting[source, target].append(link)
                 kept.append(link)
         if pairs := len(self.links) - len(kept):
-            self.note(f"{count(pairs, 'link')} listed once for each direction: each pair was made one link")
+            self.note(f"{count(pairs, 'link')} listed once for each direction: each pair was made one link{remedy}")
         if levelled:
             self.note(
                 f"the directions of {count(len(levelled), 'link')} differ in what a link has only once "
@@ -97,12 +121,12 @@ def _merge(first: Json, second: Json) -> bool:
     aside = {name: value for name, value in (second.get("labels") or {}).items() if labels.get(name) != value}
     if second.get("id", first.get("id")) != first.get("id"):
         aside["id"] = second["id"]
-    whole = True
+    whole, full_duplex = True, first.get("duplex", second.get("duplex", "full")) == "full"
     for name, value in second.items():
         name = opposite.get(name, name)
         if name in ("id", "source", "target", "labels") or first.setdefault(name, value) == value:
             continue
-        if name in Figures.model_fields and first.get("duplex", second.get("duplex", "full")) == "full":
+        if name in (Direction.model_fields if full_duplex else ANTENNA_FIELDS):
             first.setdefault("reverse", {})[name] = value
         else:
             aside[name], whole = value, False

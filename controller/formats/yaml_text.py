@@ -47,6 +47,20 @@ def parse_yaml(text: str) -> Any:
     return documents[0] if documents else None
 
 
+def dump_yaml(data: Any) -> str:
+    return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, sort_keys=False, default_flow_style=None, width=120)
+
+
+class _Dumper(yaml.SafeDumper):
+    """Also quotes the text that only this reader takes for something else, such as 1e3."""
+
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
+        tag = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        if kind is yaml.ScalarNode and implicit[0] and tag.endswith(":str") and not isinstance(_scalar(value), str):
+            return None
+        return tag
+
+
 def _documents(text: str) -> list[Any]:
     stack = [_Open(None, 0)]
     anchors: dict[str, tuple[Any, int]] = {}

@@ -1,0 +1,46 @@
+"""What an import may be told, and what it answers."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from api_schemas.network import Network
+
+
+class ImportOptions(BaseModel):
+    """Each field is a command-line option, a query parameter and a keyword of `controller.load`."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    gateway: list[str] = Field(
+        [], description="Add a flow to every node from its nearest gateway: an id, COLUMN=VALUE or auto. Repeatable."
+    )
+    random_flows: int = Field(0, ge=0, le=200_000, description="Add this many flows between random pairs of nodes.")
+    demand_mbps: float | None = Field(None, ge=1e-9, le=1e12, description="For flows that give none; default 1.")
+    seed: int = Field(0, ge=0, description="For random flows.")
+    default_capacity_mbps: float | None = Field(
+        None, ge=1e-9, le=1e12, description="For links that give no capacity and no radio; default 1000."
+    )
+    default_frequency_ghz: float | None = Field(None, gt=0, description="Makes radios of links with no capacity.")
+    default_bandwidth_mhz: float | None = Field(None, gt=0, description="For radios that give none.")
+    default_tx_power_dbm: float | None = Field(None, description="For radios that give none.")
+    default_antenna_gain_dbi: float | None = Field(None, description="For radios that give none.")
+    default_antenna: str | None = Field(None, description="The name of a pattern, for radios that give none.")
+    default_modulation: str | None = Field(None, description="The name of a table, for radios that give none.")
+    rows: Literal["links", "directions"] | None = Field(
+        None, description="What a row of a links table is; by default found from the rows."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark of tables; by default found from the numbers."
+    )
+    encoding: str | None = Field(None, max_length=40, description="For text that is not Unicode, such as cp1250.")
+
+    @field_validator("gateway", mode="before")
+    @classmethod
+    def _one_or_many(cls, given: object) -> object:
+        return [given] if isinstance(given, str) else given
+
+
+class Imported(BaseModel):
+    document: Network
+    notes: list[str] = Field(description="What was assumed or left out.")

@@ -1,0 +1,68 @@
+"""A cell to the value of a field."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from api_schemas import InputError
+from controller.formats.draft import Draft
+from controller.formats.quantities import decimal_mark, degrees, quantity
+from controller.formats.tables.columns import Column, unit_of
+from controller.formats.tables.sheets import NOTHING, Sheet
+from controller.formats.tables.workbook import Number
+
+LISTS = ("avoid_nodes", "avoid_links", "via", "pinned")
+WORDS = {
+    "duplex": {"full": "full fullduplex fdd fd", "half": "half halfduplex tdd hd", "simplex": "simplex oneway"},
+    "state": {"up": "up active online", "down": "down inactive offline disabled", "drained": "drained"},
+    "protect": {"link": "link", "node": "node"},
+    "polarisation": {"horizontal": "h horizontal", "vertical": "v vertical"},
+}
+UNIT_NAMES = {"mbps": "Mbit/s", "mhz": "MHz", "m": "metres", "km": "km", "ms": "ms"}
+
+
+class Cells:
+    """Reads the cells of one sheet. `numbers` are all of its figures, which show its decimal mark."""
+
+    def __init__(self, sheet: Sheet, draft: Draft, numbers: Iterable[str], decimal: str | None) -> None:
+        self._sheet, self._draft = sheet, draft
+        marks = {decimal_mark(text) for text in set(numbers) if not isinstance(text, Number)} - {None}
+        self._decimal = {"point": ".", "comma": ","}.get(decimal or "") or (marks.pop() if len(marks) == 1 else None)
+
+    def value(self, field: str, column: Column, text: str) -> Any:
+        """None if the cell says nothing."""
+        unit = unit_of(field)
+        axis = {"lat": "NS", "lon": "EW"}.get(field.rpartition("_")[2])
+        if unit is None and not axis and field not in WORDS:
+            return re.split(r"\s*[;,|>]\s*", text) if field in LISTS else str(text)
+        if text.lower() in NOTHING:
+            return None
+        if axis:
+            return degrees(text, axis)
+        if unit is None:
+            return word(field, text) or text
+        number = self._quantity(text, unit, column)
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+    def _quantity(self, text: str, unit: str, column: Column) -> float:
+        decimal, given_in = "." if isinstance(text, Number) else self._decimal, column.unit
+        if decimal is None and self._sheet.delimiter == ";" and re.match(r"[-+]?[1-9]\d{0,2}[.,]\d{3}(?![.,\d])", text):
+            raise InputError(f"the mark in {text!r} may be decimal or for thousands: give --decimal point or comma")
+        given_in = None if unit == "" else given_in
+        if given_in is None and text[-1].isdigit():
+            given_in = _likely_hertz(quantity(text, decimal=decimal)) if unit == "ghz" else None
+            if name := given_in or UNIT_NAMES.get(unit):
+                self._draft.note(
+                    f"{self._sheet.name}: {column.header!r} names no unit, and was read as {name}; "
+                    "a unit in the header or the cell changes that"
+                )
+        return quantity(text, unit, given_in=given_in, decimal=decimal)
+
+
+def word(field: str, text: str) -> str | None:
+    plain = re.sub(r"[\W_]", "", text.lower())
+    return next((meant for meant, spellings in WORDS[field].items() if plain in spellings.split()), None)
+
+
+def _likely_hertz(number: float) -> str:
+    return "GHz" if number < 200 else "MHz" if number < 2e5 else "kHz" if number < 2e8 else "Hz"

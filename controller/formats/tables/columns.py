@@ -1,0 +1,159 @@
+"""What a column's header means."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from controller.formats.quantities import UNITS
+
+_ENDS = {
+    "source": "source src from a 1 tx start near local origin u",
+    "target": "target dst dest destination to b z 2 rx end far remote v",
+}
+
+
+def _at(end: str, nouns: str) -> str:
+    """Such as `Site A`, `tx_site` and `from`."""
+    return " ".join(f"{side}{noun} {noun}{side}" for side in _ENDS[end].split() for noun in nouns.split())
+
+
+def _end(end: str) -> str:
+    bare = " ".join(side for side in _ENDS[end].split() if side not in ("1", "2"))
+    numbered = " ".join(
+        f"{noun}{side}{what}" for noun in ("site", "node") for side in _ENDS[end].split() for what in ("id", "name")
+    )
+    named = _at(end, "siteid nodeid site node sitename nodename end endpoint station tower id name")
+    return f"{end} {named} {numbered} {bare}"
+
+
+def _of_ends(field: str, nouns: str) -> dict[str, str]:
+    names = {end: _at(end, nouns) for end in _ENDS}
+    return {f"{end}_{field}": f"{names[end]} " + " ".join(f"site{n}" for n in names[end].split()) for end in _ENDS}
+
+
+_LAT, _LON, _HEIGHT = "lat latitude", "lon longitude lng long", "height antennaheight towerheight mastheight agl"
+_STATE = "state status"
+_FIGURES = {
+    "capacity_mbps": "capacity linkcapacity throughput speed linkspeed rate datarate bitrate mbps gbps",
+    "bandwidth_mhz": "bandwidth channelwidth channelbandwidth channelsize chwidth width bw",
+    "signal_dbm": "signal signallevel signalstrength rssi rsl rxlevel rxpower rxsignal receivedpower",
+    "noise_dbm": "noise noisefloor noiselevel",
+    "frequency_ghz": "frequency freq centerfrequency centrefrequency txfrequency txfreq ghz",
+    "tx_power_dbm": "txpower transmitpower outputpower power",
+    "antenna_gain_dbi": "antennagain antgain gain",
+    "beamwidth_deg": "beamwidth antennabeamwidth",
+    "antenna": "antenna antennapattern",
+    "polarisation": "polarisation polarization pol",
+    "noise_figure_db": "noisefigure nf",
+}
+# For each kind of table: its fields, and their names without case, spaces or unit. The earlier name wins.
+NAMES = {
+    "interference": {
+        "victim": "victim victimlink victimid",
+        "aggressor": "aggressor aggressorlink aggressorid interferer interferinglink",
+        "power_dbm": "power interference interferencepower level dbm",
+        "victim_at": "victimat",
+        "aggressor_from": "aggressorfrom",
+    },
+    "links": {
+        "id": "id linkid link linkname name hopid hop",
+        "source": _end("source"),
+        "target": _end("target"),
+        **_FIGURES,
+        **{f"reverse.{field}": f"reverse{names.split()[0]}" for field, names in _FIGURES.items()},
+        "distance_km": "distance length pathlength linklength",
+        "modulation": "modulation modulationtable",
+        "source_radio": _at("source", "radio sector"),
+        "target_radio": _at("target", "radio sector"),
+        "duplex": "duplex duplexmode",
+        "latency_ms": "latency delay",
+        "state": _STATE,
+        **_of_ends("lat", _LAT),
+        **_of_ends("lon", _LON),
+        **_of_ends("height_m", _HEIGHT),
+    },
+    "flows": {
+        "id": "id flowid flow flowname demandid name",
+        "source": _end("source"),
+        "destination": _end("target"),
+        "demand_mbps": "demand traffic volume load rate bandwidth throughput mbps gbps",
+        "hop_penalty": "hoppenalty",
+        "max_hops": "maxhops",
+        "max_latency_ms": "maxlatency",
+        "avoid_nodes": "avoidnodes",
+        "avoid_links": "avoidlinks",
+        "via": "via",
+        "pinned": "pinned",
+        "protect": "protect protection",
+    },
+    "modulations": {
+        "sinr_db": "snr sinr minsnr minsinr requiredsnr snrthreshold cinr",
+        "capacity_mbps": "mbps capacity rate throughput datarate",
+        "bits_per_hz": "bitsperhz spectralefficiency efficiency bitshz bpshz",
+    },
+    "nodes": {
+        "id": "id siteid nodeid site node name sitename nodename sitecode code station tower hostname label",
+        "lat": _LAT,
+        "lon": _LON,
+        "height_m": _HEIGHT,
+        "state": _STATE,
+    },
+}
+REQUIRED = {
+    "interference": {"victim", "aggressor", "power_dbm"},
+    "links": {"source", "target"},
+    "flows": {"source", "destination"},
+    "modulations": {"sinr_db"},
+    "nodes": {"id"},
+}
+_MEANINGS = {
+    kind: {
+        name: (field, rank)
+        for field, names in fields.items()
+        for rank, name in reversed(list(enumerate(names.split())))
+    }
+    for kind, fields in NAMES.items()
+}
+_ALL_UNITS = {unit for sizes in UNITS.values() for unit in sizes if unit}
+
+
+class Column(NamedTuple):
+    place: int
+    header: str
+    name: str
+    unit: str | None
+    rank: int
+
+
+def columns_of(header: list[str], kind: str) -> dict[str, list[Column]]:
+    """For each field of this kind of table, the columns that could hold it, best first."""
+    found: dict[str, list[Column]] = {}
+    for place, text in enumerate(header):
+        for name, unit in readings(text[:200]):
+            if name in _MEANINGS[kind]:
+                field, rank = _MEANINGS[kind][name]
+                found.setdefault(field, []).append(Column(place, text, name, unit, rank))
+                break
+    return {field: sorted(columns, key=lambda column: column.rank) for field, columns in found.items()}
+
+
+@lru_cache(4096)
+def readings(header: str) -> list[tuple[str, str | None]]:
+    """The ways to split a header into a name and a unit."""
+    text = unicodedata.normalize("NFKC", header).strip()
+    ways: list[tuple[str, str | None]] = [(text, text if text.lower() in _ALL_UNITS else None)]
+    if bracketed := re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]\W*", text, re.DOTALL):
+        ways.append((bracketed[1], bracketed[2].replace(" ", "").removeprefix("in")))
+    for start in range(1, len(text)):
+        if text[start:].lower() in _ALL_UNITS and (not text[start - 1].isalpha() or len(text) - start > 2):
+            ways.append((re.sub(r"[\s_]in[\s_]$", "", text[:start]), text[start:]))
+    return [(re.sub(r"[\W_]", "", name.lower()), unit) for name, unit in ways]
+
+
+def unit_of(field: str) -> str | None:
+    """The unit that a numeric field is in. None for other fields."""
+    if field in ("hop_penalty", "max_hops", "bits_per_hz"):
+        return ""
+    ending = field.rpartition("_")[2]
+    return ending if ending in UNITS else None

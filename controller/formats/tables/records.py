@@ -1,0 +1,152 @@
+"""A sheet's rows to sites, links, flows, interference or a modulation table."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from api_schemas import InputError
+from api_schemas.faults import MAX_FAULTS, Fault, refuse
+from api_schemas.fields import Json
+from api_schemas.importing import ImportOptions
+from controller.formats.draft import Draft, count, some
+from controller.formats.tables.cells import Cells, word
+from controller.formats.tables.columns import REQUIRED, Column, columns_of, unit_of
+from controller.formats.tables.matrix import read_matrix
+from controller.formats.tables.sheets import NOTHING, Header, Row, Sheet
+
+POSITION = ("lat", "lon", "height_m")
+
+
+def kind_of(sheet: Sheet, header: Header) -> str | None:
+    """None for bare pairs of source and destination, which are flows if the links come from elsewhere."""
+    if not {"links", "flows"} <= set(header.kinds) or "interference" in header.kinds:
+        return header.kinds[0]
+    cells = sheet.rows[header.place].cells
+    links, flows = columns_of(cells, "links"), columns_of(cells, "flows")
+    as_link, as_flow = ({each[0].place for each in found.values()} for found in (links, flows))
+    named_flows = re.search("flow|demand|traffic", sheet.title.lower())
+    if not named_flows and (as_link - as_flow - {each.place for each in links.get("state", ())}):
+        return "links"
+    if named_flows and not re.search("link", sheet.title.lower()):
+        return "flows" if as_flow - as_link or not as_link - as_flow or "state" in links else "links"
+    if re.search("link|edge|hop", sheet.title.lower()):
+        return "links"
+    return "flows" if as_flow - as_link else None if "dest" in flows["destination"][0].name else "links"
+
+
+def read_sheet(sheet: Sheet, header: Header, kind: str, options: ImportOptions) -> Draft:
+    draft = Draft()
+    top, *rows = sheet.rows[header.place :]
+    skipped = [row.number for row in sheet.rows[: header.place]]
+    skipped += [row.number for row in rows if _is_remark(row, top)]
+    if skipped:
+        draft.note(f"{sheet.name}: skipped as a title, a comment or a repeated header: row {some(skipped)}")
+    rows = [row for row in rows if not _is_remark(row, top)]
+    if kind == "matrix":
+        read_matrix(sheet, top, rows, draft, options)
+        return draft
+    items = list(_items(sheet, top, rows, _choose_columns(sheet, top, rows, kind, draft), kind, draft, options))
+    if kind == "modulations":
+        draft.modulations[sheet.title] = [{name: step[name] for name in step if name != "labels"} for step in items]
+    else:
+        getattr(draft, kind).extend(items)
+    if kind == "links":
+        _take_positions(draft)
+        _pair_directions(sheet, draft, options)
+    return draft
+
+
+def _is_remark(row: Row, top: Row) -> bool:
+    alone = len(top.cells) > 1 and not any(row.cells[1:])
+    return row.cells == top.cells or (alone and row.cells[0].startswith("#"))
+
+
+def _cells_of(column: Column, rows: list[Row]) -> list[str]:
+    cells = (row.cells[column.place] for row in rows if column.place < len(row.cells))
+    return [cell for cell in cells if cell.lower() not in NOTHING]
+
+
+def _choose_columns(sheet: Sheet, top: Row, rows: list[Row], kind: str, draft: Draft) -> dict[str, Column]:
+    found = columns_of(top.cells, kind)
+    for first, *others in found.values():
+        if others and others[0].name == first.name:
+            raise InputError(
+                f"{sheet.name}, row {top.number}: the columns {first.header!r} and {others[0].header!r} "
+                "give the same field; rename one"
+            )
+    chosen = {field: columns[0] for field, columns in found.items()}
+    if (width := chosen.get("bandwidth_mhz")) and "capacity_mbps" not in chosen:
+        units = " ".join([width.unit or "", *_cells_of(width, rows)]).lower()
+        if "b" in units or not ("hz" in units or chosen.keys() & {"frequency_ghz", "signal_dbm"}):
+            chosen["capacity_mbps"] = chosen.pop("bandwidth_mhz")
+    state = chosen.get("state")
+    if state and (unknown := sorted({cell for cell in _cells_of(state, rows) if not word("state", cell)})):
+        draft.note(f"{sheet.name}: {state.header!r} holds {some(unknown)}, so it is a label and not up or down")
+        del chosen["state"]
+    return chosen
+
+
+def _items(
+    sheet: Sheet, top: Row, rows: list[Row], chosen: dict[str, Column], kind: str, draft: Draft, options: ImportOptions
+) -> Iterator[Json]:
+    numeric = [column for field, column in chosen.items() if unit_of(field) is not None or field[-3:] in ("lat", "lon")]
+    cells = Cells(sheet, draft, (cell for column in numeric for cell in _cells_of(column, rows)), options.decimal)
+    fields = {column.place: field for field, column in chosen.items()}
+    repeats = Counter(top.cells)
+    names = [name if name and repeats[name] == 1 else f"{name or 'column'} {n}" for n, name in enumerate(top.cells, 1)]
+    faults: list[Fault] = []
+    kept: dict[str, None] = {}
+    for row in rows:
+        place, item, labels = f"{sheet.name}, row {row.number}", {}, {}
+        if any(row.cells[len(names) :]):
+            problem = f"has more cells than the header's {len(names)}; quote cells that hold the delimiter"
+            faults.append(Fault(item=place, message=problem))
+        for index, text in enumerate(row.cells[: len(names)]):
+            if text and index not in fields:
+                labels[names[index]], kept[names[index]] = str(text), None
+            elif text:
+                try:
+                    item[fields[index]] = cells.value(fields[index], chosen[fields[index]], text)
+                except InputError as error:
+                    faults.append(Fault(item=f"{place}, column {names[index]!r}", message=str(error)))
+                    item[fields[index]] = text
+        record = {field: item[field] for field in sorted(item, key=_usual_order) if item[field] is not None}
+        for field in sorted(REQUIRED[kind] - record.keys()):
+            faults.append(Fault(item=place, message=f"{chosen[field].header!r} is empty"))
+        if len(faults) > MAX_FAULTS:
+            break
+        for field in [field for field in record if field.startswith("reverse.")]:
+            record.setdefault("reverse", {})[field.removeprefix("reverse.")] = record.pop(field)
+        yield draft.placed(record | ({"labels": dict(sorted(labels.items()))} if labels else {}), place)
+    refuse(faults)
+    if kept:
+        fate = "not used" if kind == "modulations" else "kept under labels"
+        draft.note(f"{sheet.name}: other columns are {fate}: {some(map(repr, kept), 12)}")
+
+
+def _usual_order(field: str) -> tuple[bool, bool, bool, str]:
+    return field != "id", field not in ("source", "victim"), field not in ("target", "destination"), field
+
+
+def _take_positions(draft: Draft) -> None:
+    """Planning tools put both ends' positions in the link's row."""
+    seen = set()
+    for link in draft.links:
+        for end in ("source", "target"):
+            position = {field: link.pop(f"{end}_{field}") for field in POSITION if f"{end}_{field}" in link}
+            if position and (key := (link[end], *position.items())) not in seen:
+                seen.add(key)
+                draft.nodes.append(draft.placed({"id": link[end], **position}, draft.place(link)))
+
+
+def _pair_directions(sheet: Sheet, draft: Draft, options: ImportOptions) -> None:
+    ends = Counter((link["source"], link["target"]) for link in draft.links if link.get("duplex") != "simplex")
+    paired = sum(min(rows, ends[target, source]) for (source, target), rows in ends.items() if source != target)
+    directed = options.rows == "directions" if options.rows else 2 * paired > ends.total()
+    if directed:
+        draft.merge_directions("" if options.rows else "; --rows links keeps them apart")
+    elif paired and not options.rows:
+        draft.note(
+            f"{sheet.name}: {count(paired // 2, 'pair')} of rows join the same sites in opposite order, and were "
+            "read as parallel links; --rows directions makes one link of each"
+        )

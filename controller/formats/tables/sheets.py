@@ -1,0 +1,126 @@
+"""A file to rows of text, and the row that is the header."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from api_schemas import InputError
+from controller.formats.tables.columns import NAMES, REQUIRED, columns_of
+
+TITLE_ROWS = 30
+MAX_COLUMNS = 5000
+NOTHING = {"", "-", "–", "—", "n/a", "na", "#n/a", "null", "none", "nan"}
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+@dataclass
+class Sheet:
+    """`name` is for messages, and `title` the name of the file or sheet alone. Empty rows are left out."""
+
+    name: str
+    title: str
+    rows: list[Row]
+    delimiter: str | None = None
+
+
+def clean_rows(rows: Iterable[Iterable[str]]) -> Iterator[Row]:
+    for number, row in enumerate(rows, 1):
+        cells = [_clean(cell) for cell in row]
+        if any(cells):
+            yield Row(number, cells)
+
+
+def _clean(cell: str) -> str:
+    cell = cell.strip().strip("\u200b\ufeff")
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # how exports keep 007 as text
+
+
+def read_delimited(name: str, title: str, text: str) -> Sheet | None:
+    """The delimiter is the one that gives the best header. None if none gives one."""
+    scores = {}
+    for delimiter in ",;\t|":
+        with suppress(csv.Error):
+            start = list(islice(clean_rows(_reader(text[:500_000], delimiter)), 2 * TITLE_ROWS))
+            if found := find_header(start):
+                scores[delimiter] = found.score
+    if not scores:
+        return None
+    delimiter = max(scores, key=lambda each: scores[each])
+    rows: list[Row] = []
+    try:
+        rows.extend(clean_rows(_reader(text, delimiter)))
+    except csv.Error as error:
+        raise InputError(f"after row {rows[-1].number if rows else 0}: {error}; is a quote left open?") from None
+    if text.count('"') % 2 and any("\n" in cell for cell in rows[-1].cells):
+        raise InputError(f"row {rows[-1].number}: a quote is left open")
+    return Sheet(name, title, rows, delimiter)
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+class Header(NamedTuple):
+    """`kinds` are the kinds of table that it could head, and `score` how many of its cells are understood."""
+
+    place: int
+    kinds: list[str]
+    score: int
+
+
+def find_header(rows: list[Row]) -> Header | None:
+    best = None
+    for place, row in enumerate(rows[:TITLE_ROWS]):
+        if len(row.cells) > MAX_COLUMNS or _is_data(row, rows[:place]):
+            continue
+        found = {kind: columns_of(row.cells, kind) for kind in NAMES}
+        kinds = [kind for kind in NAMES if REQUIRED[kind] <= found[kind].keys()]
+        if "modulations" in kinds and len(found["modulations"]) < 2:
+            kinds.remove("modulations")
+        score = max((len(found[kind]) for kind in kinds), default=0)
+        if (best is None or best.score < 2) and _heads_matrix(row, rows[place + 1 : place + TITLE_ROWS], bool(kinds)):
+            return Header(place, ["matrix"], len(row.cells))
+        if score >= 2 and kinds != ["nodes"]:
+            return best if best and best.score > score else Header(place, kinds, score)
+        if score > (best.score if best else 0):  # a title, such as "Site", can look like a header
+            best = Header(place, kinds, score)
+    if best and best.score < 2 and not _only_names(rows[best.place].cells):
+        return None
+    return best
+
+
+def _is_data(row: Row, above: list[Row]) -> bool:
+    """Under a header that was not understood, a link from `a` to `b` must not pass for the header."""
+    filled = [cell for cell in row.cells if cell]
+    as_wide = any(sum(map(bool, other.cells)) >= len(filled) for other in above)
+    return as_wide and sum(len(cell) == 1 for cell in filled) >= 2 and bool(row.cells[0]) and "/" not in row.cells[0]
+
+
+def _only_names(header: list[str]) -> bool:
+    """Whether a header with nothing but an id heads sites, and not links whose ends were not understood."""
+    links = columns_of(header, "links")
+    return not links.keys() - {"id", "state"} and not any(re.search("[;\t|]", cell) for cell in header)
+
+
+def _heads_matrix(header: Row, body: list[Row], is_other_header: bool) -> bool:
+    if not body:
+        return False
+    first = min(next(place for place, cell in enumerate(row.cells) if cell) for row in body)
+    corner, *names = header.cells[first:] or [""]
+    figures = [cell for row in body for cell in row.cells[first + 1 :] if cell.lower() not in NOTHING | {"x"}]
+    if not any(names) or not figures or 2 * sum(bool(re.match(r"[-+.,]?\d", cell)) for cell in figures) <= len(figures):
+        return False
+    sources = {row.cells[first] for row in body}
+    if not corner or re.match(r"(?i)(from|source|src|origin)\s*[/\\]", corner):
+        return not is_other_header or len(sources & set(names)) >= 2
+    shared = len(sources & set(names))
+    return shared >= 2 and 2 * shared > len(sources) and corner not in sources and not corner.isdigit()
