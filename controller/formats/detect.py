@@ -35,10 +35,13 @@ def read_source(source: Source, notes: Draft, allowance: Allowance) -> Native | 
         return read_workbook(source, notes, allowance)
     if source.content.startswith(OLD_EXCEL):
         raise InputError("is an old or encrypted Office file: save it as xlsx or CSV")
-    if source.guessed_encoding and b"\0" in source.content:
+    if source.guessed_encoding and b"\0" in source.content:  # a picture, or the like
         return None
-    if not source.text.strip():
-        return None
+    try:
+        if not source.text.strip():
+            return None
+    except InputError as error:
+        raise InputError(f"{error}; --encoding names the file's encoding") from None
     if source.guessed_encoding:
         notes.note(f"{source.name} is not UTF-8, and was read as {source.guessed_encoding}; --encoding names another")
     if (graph := graphs.read(source)) is not None:

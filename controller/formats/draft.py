@@ -41,6 +41,7 @@ class Draft:
     interference: list[Json] = field(default_factory=list)
     antennas: dict[str, Any] = field(default_factory=dict)
     modulations: dict[str, Any] = field(default_factory=dict)
+    settings: Json = field(default_factory=dict)
     labels: Json = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     # The id of a link that was one direction of a pair: the merged link's id, the sender and the receiver.
@@ -57,6 +58,7 @@ class Draft:
 
     def absorb(self, other: "Draft") -> None:
         self.name = self.name or other.name
+        self.settings |= other.settings
         for section in ("nodes", "links", "flows", "interference"):
             getattr(self, section).extend(getattr(other, section))
         for section in ("antennas", "modulations"):

@@ -1,6 +1,7 @@
 """Fill what other formats leave out, and drop what a network cannot hold. Each change is noted."""
 
-from collections import Counter
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from api_schemas import InputError
@@ -13,7 +14,9 @@ from controller.formats.equipment import fill_equipment
 def fill_gaps(draft: Draft, document: Json, options: ImportOptions) -> None:
     """`document` is the native document that the draft will join. It is only read."""
     _join_repeated_nodes(draft)
+    _match_spellings(draft, draft.links, "target", document.get("nodes", []))
     _add_named_nodes(draft, document.get("nodes", []))
+    _match_spellings(draft, draft.flows, "destination", document.get("nodes", []))
     _drop_useless(draft)
     name_items(draft.links, "target", document.get("links", []))
     name_items(draft.flows, "destination", document.get("flows", []))
@@ -60,6 +63,27 @@ def _join_repeated_nodes(draft: Draft) -> None:
     if repeated:
         draft.note(f"joined the entries of nodes that are listed again (the first label counts): {some(repeated)}")
     draft.nodes = list(known.values())
+
+
+def _match_spellings(draft: Draft, items: list[Json], far_end: str, others: list[Json]) -> None:
+    """An unknown name stands for the one node that differs from it only in case, spaces or how accents are coded."""
+    known = {str(node.get("id")) for node in (*draft.nodes, *others)}
+    unknown = [(item, end) for item in items for end in ("source", far_end) if str(item[end]) not in known]
+    alike = defaultdict(list)
+    for name in known if unknown else ():
+        alike[_folded(name)].append(name)
+    changes = {}
+    for item, end in unknown:
+        if len(names := alike[_folded(str(item[end]))]) == 1:
+            changes[item[end]] = item[end] = names[0]
+    if changes:
+        draft.note(
+            f"took other spellings for the listed nodes: {some(f'{old!r} as {new!r}' for old, new in changes.items())}"
+        )
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _add_named_nodes(draft: Draft, others: list[Json]) -> None:

@@ -134,9 +134,9 @@ def _join(document: Json, draft: Draft) -> None:
     for section in SECTIONS:
         if items := getattr(draft, section):
             document[section] = [*document.get(section, []), *items]
-    for section in ("antennas", "modulations", "labels"):
+    for section in ("antennas", "modulations", "settings", "labels"):
         if (entries := getattr(draft, section)) and isinstance(own := document.get(section) or {}, dict):
-            if section != "labels" and (both := own.keys() & entries.keys()):
+            if section in ("antennas", "modulations") and (both := own.keys() & entries.keys()):
                 raise InputError(f"two of the {section} are named {min(both)!r}; rename a file")
             document[section] = entries | own
     if draft.name:

@@ -36,6 +36,7 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*")
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _ANGLE = re.compile(rf"([-+]?){_PART}(?:[°º˚d: -]+{_PART}(?:['′’m: -]+{_PART})?)?[°º˚'′’\"″” ]*")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_PLAIN |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width digits and letters
 
 
 def quantity(text: str, unit: str = "", *, given_in: str | None = None, decimal: str | None = None) -> float:

@@ -32,13 +32,12 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 def guess_encoding(content: bytes) -> str | None:
     """The code page to assume for a file that names none and is not UTF-8."""
-    if _marked(content) or _declared(content):
+    if content.isascii() or _marked(content) or _declared(content):
         return None
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return LEGACY
-    return None
+    text = content.decode("utf-8", "surrogateescape")
+    broken = len(text) - len(text.encode("utf-8", "ignore").decode())
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return LEGACY if broken > sound else None  # UTF-8 with a stray byte is an error, not a code page
 
 
 def _marked(content: bytes) -> str | None:

@@ -68,6 +68,9 @@ VARIANTS = {
     "empty rows": lambda text: text.replace("\n", "\n,,\n\n"),
     "units in cells": lambda text: text.replace(" (Mbps)", "").replace("1000", "1 Gbps").replace("2.5", "2500 kbit/s"),
     "units in headers": lambda text: text.replace("(Mbps)", "[Gbit/s]").replace("1000", "1").replace("2.5", "0.0025"),
+    "row of units": lambda text: text.replace("Capacity (Mbps),Latency (ms)", "Capacity,Latency\n,,,Mbit/s,ms"),
+    "totals": lambda text: text + "Total,,9\n".replace(",,", ",,," if "Link" in text else ",,"),
+    "spelling": lambda text: text.replace("NO,Köln Süd", "no,Ko\u0308ln  Süd"),
     "thousands": lambda text: text.replace("1000", '"1,000"'),
     "angles": lambda text: text.replace("46.51", "46°30'36\"N").replace("-7.5", "W 7 30"),
 }
@@ -135,6 +138,7 @@ def test_one_row_a_direction_is_one_link_with_both_figures():
     [
         "source,destination,demand\n007,NO,500\nNO,007,2000\nNO,NO,3\n007,Köln Süd,0\n",
         "Gbps,007,NO,Köln Süd\n007,-,0.5,0\nNO,2,,\n",
+        "NO,Gbps,007,Remark\n0.5,007,0,ok\n0,NO,2,\n",
         "Peak hour\n;007;NO;Total\n007;0;500;500\nNO;2000;0;2000\n",
     ],
 )
@@ -184,6 +188,7 @@ def test_a_document_takes_tables_and_stays_strict():
         ("from,to,capacity\n\na,b,fast\n", ["row 3", "'capacity'", "not a number"]),
         ("from,to,capacity\na,b,5 GHz\n", ["row 2", "unit"]),
         ("from,to,capacity\na,b,-5\n", ["row 2", "greater than 0"]),
+        ("from,to\nKöln,Süd\n".encode() + b"a,\xe9\n", ["line 3", "--encoding"]),
         ("from,to\na,\n", ["row 2", "'to' is empty"]),
         ('from,to\na,"b\nc,d\n', ["row 2", "quote"]),
         ("from,to,capacity,Capacity\na,b,1,2\n", ["row 1", "same field"]),

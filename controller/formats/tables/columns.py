@@ -115,7 +115,7 @@ _MEANINGS = {
     }
     for kind, fields in NAMES.items()
 }
-_ALL_UNITS = {unit for sizes in UNITS.values() for unit in sizes if unit}
+ALL_UNITS = {unit for sizes in UNITS.values() for unit in sizes if unit}
 
 
 class Column(NamedTuple):
@@ -142,11 +142,11 @@ def columns_of(header: list[str], kind: str) -> dict[str, list[Column]]:
 def readings(header: str) -> list[tuple[str, str | None]]:
     """The ways to split a header into a name and a unit."""
     text = unicodedata.normalize("NFKC", header).strip()
-    ways: list[tuple[str, str | None]] = [(text, text if text.lower() in _ALL_UNITS else None)]
+    ways: list[tuple[str, str | None]] = [(text, text if text.lower() in ALL_UNITS else None)]
     if bracketed := re.fullmatch(r"(.*)[(\[]([^()\[\]]*)[)\]]\W*", text, re.DOTALL):
         ways.append((bracketed[1], bracketed[2].replace(" ", "").removeprefix("in")))
     for start in range(1, len(text)):
-        if text[start:].lower() in _ALL_UNITS and (not text[start - 1].isalpha() or len(text) - start > 2):
+        if text[start:].lower() in ALL_UNITS and (not text[start - 1].isalpha() or len(text) - start > 2):
             ways.append((re.sub(r"[\s_]in[\s_]$", "", text[:start]), text[start:]))
     return [(re.sub(r"[\W_]", "", name.lower()), unit) for name, unit in ways]
 

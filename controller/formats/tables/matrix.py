@@ -4,26 +4,33 @@ import re
 
 from api_schemas import InputError
 from api_schemas.importing import ImportOptions
-from controller.formats.draft import Draft
+from controller.formats.draft import Draft, some
 from controller.formats.tables.cells import Cells
 from controller.formats.tables.columns import Column
-from controller.formats.tables.sheets import Row, Sheet
+from controller.formats.tables.sheets import NOTHING, Row, Sheet, is_figure, source_column
 
 RATE = re.compile(r"[kmgt]?(bps|bits?/s|b/s)", re.IGNORECASE)
 TOTALS = ("total", "sum")
 
 
 def read_matrix(sheet: Sheet, top: Row, rows: list[Row], draft: Draft, options: ImportOptions) -> None:
-    first = min((next(place for place, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+    first = source_column(top, rows)
+    worded = _columns_of_words(rows) - {first}
+    if worded:
+        draft.note(
+            f"{sheet.name}: left out column {some(place + 1 for place in sorted(worded))}, which holds no figures"
+        )
     above = [cell for row in sheet.rows if row.number < top.number for cell in row.cells]
-    unit = RATE.search(" ".join([*top.cells[: first + 1], *above]))
+    unit = RATE.search(" ".join([*top.cells[first : first + 1], *above]))
     column = Column(first, "the matrix", "", unit[0] if unit else None, 0)
-    cells = Cells(sheet, draft, (cell for row in rows for cell in row.cells[first + 1 :]), options.decimal)
+    cells = Cells(
+        sheet, draft, (cell for row in rows for place, cell in enumerate(row.cells) if place != first), options.decimal
+    )
     draft.note(f"{sheet.name}: read as a traffic matrix, from each row's site to each column's")
     for row in rows:
-        place, source = f"{sheet.name}, row {row.number}", str(row.cells[first])
-        for index, text in enumerate(row.cells[first + 1 :], first + 1):
-            if text.lower() in ("", "x"):
+        place, source = f"{sheet.name}, row {row.number}", "".join(row.cells[first : first + 1])
+        for index, text in enumerate(row.cells):
+            if index == first or index in worded or text.lower() in ("", "x"):
                 continue
             destination = str(top.cells[index]) if index < len(top.cells) else ""
             if not source or not destination:
@@ -38,3 +45,10 @@ def read_matrix(sheet: Sheet, top: Row, rows: list[Row], draft: Draft, options: 
             if demand:
                 flow = {"source": source, "destination": destination, "demand_mbps": demand}
                 draft.flows.append(draft.placed(flow, place))
+
+
+def _columns_of_words(rows: list[Row]) -> set[int]:
+    filled = [
+        (place, cell) for row in rows for place, cell in enumerate(row.cells) if cell.lower() not in NOTHING | {"x"}
+    ]
+    return {place for place, _ in filled} - {place for place, cell in filled if is_figure(cell)}

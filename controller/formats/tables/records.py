@@ -11,8 +11,9 @@ from api_schemas.importing import ImportOptions
 from controller.formats.draft import Draft, count, some
 from controller.formats.tables.cells import Cells, word
 from controller.formats.tables.columns import REQUIRED, Column, columns_of, unit_of
+from controller.formats.tables.layout import cells_of, header_and_records
 from controller.formats.tables.matrix import read_matrix
-from controller.formats.tables.sheets import NOTHING, Header, Row, Sheet
+from controller.formats.tables.sheets import Header, Row, Sheet
 
 POSITION = ("lat", "lon", "height_m")
 
@@ -36,12 +37,7 @@ def kind_of(sheet: Sheet, header: Header) -> str | None:
 
 def read_sheet(sheet: Sheet, header: Header, kind: str, options: ImportOptions) -> Draft:
     draft = Draft()
-    top, *rows = sheet.rows[header.place :]
-    skipped = [row.number for row in sheet.rows[: header.place]]
-    skipped += [row.number for row in rows if _is_remark(row, top)]
-    if skipped:
-        draft.note(f"{sheet.name}: skipped as a title, a comment or a repeated header: row {some(skipped)}")
-    rows = [row for row in rows if not _is_remark(row, top)]
+    top, rows = header_and_records(sheet, header, kind, draft)
     if kind == "matrix":
         read_matrix(sheet, top, rows, draft, options)
         return draft
@@ -56,16 +52,6 @@ def read_sheet(sheet: Sheet, header: Header, kind: str, options: ImportOptions) 
     return draft
 
 
-def _is_remark(row: Row, top: Row) -> bool:
-    alone = len(top.cells) > 1 and not any(row.cells[1:])
-    return row.cells == top.cells or (alone and row.cells[0].startswith("#"))
-
-
-def _cells_of(column: Column, rows: list[Row]) -> list[str]:
-    cells = (row.cells[column.place] for row in rows if column.place < len(row.cells))
-    return [cell for cell in cells if cell.lower() not in NOTHING]
-
-
 def _choose_columns(sheet: Sheet, top: Row, rows: list[Row], kind: str, draft: Draft) -> dict[str, Column]:
     found = columns_of(top.cells, kind)
     for first, *others in found.values():
@@ -76,11 +62,11 @@ def _choose_columns(sheet: Sheet, top: Row, rows: list[Row], kind: str, draft: D
             )
     chosen = {field: columns[0] for field, columns in found.items()}
     if (width := chosen.get("bandwidth_mhz")) and "capacity_mbps" not in chosen:
-        units = " ".join([width.unit or "", *_cells_of(width, rows)]).lower()
+        units = " ".join([width.unit or "", *cells_of(width, rows)]).lower()
         if "b" in units or not ("hz" in units or chosen.keys() & {"frequency_ghz", "signal_dbm"}):
             chosen["capacity_mbps"] = chosen.pop("bandwidth_mhz")
     state = chosen.get("state")
-    if state and (unknown := sorted({cell for cell in _cells_of(state, rows) if not word("state", cell)})):
+    if state and (unknown := sorted({cell for cell in cells_of(state, rows) if not word("state", cell)})):
         draft.note(f"{sheet.name}: {state.header!r} holds {some(unknown)}, so it is a label and not up or down")
         del chosen["state"]
     return chosen
@@ -90,7 +76,7 @@ def _items(
     sheet: Sheet, top: Row, rows: list[Row], chosen: dict[str, Column], kind: str, draft: Draft, options: ImportOptions
 ) -> Iterator[Json]:
     numeric = [column for field, column in chosen.items() if unit_of(field) is not None or field[-3:] in ("lat", "lon")]
-    cells = Cells(sheet, draft, (cell for column in numeric for cell in _cells_of(column, rows)), options.decimal)
+    cells = Cells(sheet, draft, (cell for column in numeric for cell in cells_of(column, rows)), options.decimal)
     fields = {column.place: field for field, column in chosen.items()}
     repeats = Counter(top.cells)
     names = [name if name and repeats[name] == 1 else f"{name or 'column'} {n}" for n, name in enumerate(top.cells, 1)]

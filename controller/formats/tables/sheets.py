@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -111,16 +112,28 @@ def _only_names(header: list[str]) -> bool:
     return not links.keys() - {"id", "state"} and not any(re.search("[;\t|]", cell) for cell in header)
 
 
+def source_column(header: Row, body: list[Row]) -> int:
+    """Where a matrix names its sources: the column that repeats the header's names, or else the first."""
+    names = {cell.casefold() for cell in header.cells if cell}
+    found = {(place, cell) for row in body[:TITLE_ROWS] for place, cell in enumerate(row.cells) if cell}
+    repeats = Counter(place for place, cell in found if cell.casefold() in names and not cell.isdigit())
+    return min((place for place, _ in found), key=lambda place: (-repeats[place], place), default=0)
+
+
+def is_figure(cell: str) -> bool:
+    return bool(re.match(r"[-+.,]?\d", cell))
+
+
 def _heads_matrix(header: Row, body: list[Row], is_other_header: bool) -> bool:
-    if not body:
+    first = source_column(header, body)
+    corner = "".join(header.cells[first : first + 1]).casefold()
+    names = {cell.casefold() for place, cell in enumerate(header.cells) if cell and place != first}
+    others = (cell for row in body for place, cell in enumerate(row.cells) if place != first)
+    figures = [cell for cell in others if cell.lower() not in NOTHING | {"x"}]
+    if not names or 2 * sum(map(is_figure, figures)) <= len(figures):
         return False
-    first = min(next(place for place, cell in enumerate(row.cells) if cell) for row in body)
-    corner, *names = header.cells[first:] or [""]
-    figures = [cell for row in body for cell in row.cells[first + 1 :] if cell.lower() not in NOTHING | {"x"}]
-    if not any(names) or not figures or 2 * sum(bool(re.match(r"[-+.,]?\d", cell)) for cell in figures) <= len(figures):
-        return False
-    sources = {row.cells[first] for row in body}
-    if not corner or re.match(r"(?i)(from|source|src|origin)\s*[/\\]", corner):
-        return not is_other_header or len(sources & set(names)) >= 2
-    shared = len(sources & set(names))
+    sources = {cell.casefold() for row in body for cell in row.cells[first : first + 1]}
+    shared = len(sources & names)
+    if not corner or re.match(r"(from|source|src|origin)\s*[/\\]", corner):
+        return shared >= 2 or (len(names) >= 2 and not is_other_header)
     return shared >= 2 and 2 * shared > len(sources) and corner not in sources and not corner.isdigit()
