@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field, SerializerFunctionWrapHandler, model_seri
 
 from api_schemas.network import Protection
 
-
 ExportFormat = Literal["csv", "netjson", "geojson", "graphml"]
 
 

@@ -7,6 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from controller.api import (
     analysis,
+    export,
     health,
     history,
     imports,
@@ -46,6 +47,7 @@ def create_app(runtime: Runtime, host: str = "localhost", locked: bool = False) 
         networks.router,
         *map(items.router_for, ITEM_MODELS),
         routes.router,
+        export.router,
         analysis.router,
         what_if.router,
         history.router,

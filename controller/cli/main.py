@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from api_schemas import InputError
-from controller.cli import backup, compare, demo, explain, remote, route, serve, token, what_if
+from controller.cli import backup, compare, demo, explain, export, remote, route, serve, token, what_if
 from controller.cli.importing import import_files, with_import_options
 from controller.store.errors import UnavailableError
 
@@ -17,6 +17,7 @@ for command in (
     route.route,
     compare.compare,
     explain.explain,
+    export.export,
     what_if.what_if,
     what_if.failures,
     serve.serve,

@@ -4,6 +4,7 @@ import re
 from typing import Any, get_args
 
 from api_schemas import InputError, Link, Node
+from api_schemas.equipment import MODULATION_PRESETS, Polarisation
 from api_schemas.fields import Json
 from api_schemas.network import State
 from controller.formats.graphs.records import as_number, labelled
@@ -13,7 +14,7 @@ COORDINATES = {"lat": ("lat", "latitude"), "lon": ("lon", "lng", "long", "longit
 WORDS = {
     "state": get_args(State),
     "duplex": get_args(Link.model_fields["duplex"].annotation),
-    "polarisation": ("h", "v", "horizontal", "vertical"),
+    "polarisation": get_args(Polarisation),
 }
 SPEED_TEXTS = ("capacity", "bandwidth", "speed", "linklabel", "linktype", "label", "cost_text")
 RATE = re.compile(
@@ -82,12 +83,20 @@ def _fields(attributes: Json, model: type[Node | Link], where: str) -> Json:
                 raise InputError(f"{where}: {key}: {error}") from None
         elif str(value).strip().lower() in WORDS.get(name, ()):  # another tool's `state` may be Texas
             fields[name] = value.strip().lower()
-        elif name in ("source_radio", "target_radio") or (name == "reverse" and isinstance(value, dict)):
+        elif (
+            name in ("source_radio", "target_radio")
+            or _names_preset(name, value)
+            or (name == "reverse" and isinstance(value, dict))
+        ):
             fields[name] = value
         else:
             continue
         del attributes[key]
     return fields
+
+
+def _names_preset(name: str, value: Any) -> bool:
+    return name == "modulation" and value in MODULATION_PRESETS
 
 
 def _labels(rest: Json) -> Json:

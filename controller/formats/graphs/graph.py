@@ -93,7 +93,7 @@ class Graph:
         for source, target, attributes, _ in self.edges:
             id = id_text(attributes.get("id"))
             named = {"id": id} if id and uses[id] == 1 else {}
-            link = named | link_from(source, target, without(attributes, *named))
+            link: Json = named | link_from(source, target, without(attributes, *named))
             labels = link.get("labels", {})
             if not {"capacity_mbps", "bandwidth_mhz"} & set(link):
                 if speed := speed_in_words(labels):

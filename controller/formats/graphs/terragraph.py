@@ -16,7 +16,7 @@ LOSS_STEPS = ((5, 0), (10, 13), (16, 17), (90, 20), (180, 45))
 GAIN_DBI = 30
 EQUIPMENT = {
     "duplex": "half",
-    "bandwidth_mhz": 1760,
+    "bandwidth_mhz": 2160,
     "tx_power_dbm": 16,
     "noise_dbm": -74,
     "antenna": "terragraph",
@@ -83,7 +83,7 @@ def _add_nodes(draft: Draft, data: Json) -> None:
         empty.pop(site, None)
         location = sites.get(site, {}).get("location")
         location = dict(location) if isinstance(location, dict) else {}
-        for key, field in (("latitude", "lat"), ("longitude", "lon")):
+        for key, field in (("latitude", "lat"), ("longitude", "lon"), ("altitude", "height_m")):
             if as_number(location.get(key)) is not None:
                 node[field] = as_number(location.pop(key))
         draft.nodes.append(labelled(node, without(sites.get(site, {}), "location") | location | record))
