@@ -109,6 +109,8 @@ class Link(Direction):
             given = self.reverse.model_dump(exclude_none=True)
             if not given or set(given).difference(ANTENNA_FIELDS):
                 raise field_error("reverse", f"needs a full-duplex link, and duplex is {self.duplex!r}")
+        if self.reverse and self.reverse.beamwidth_deg and self.backward().antenna:
+            raise field_error("reverse.beamwidth_deg", "cannot be given with antenna, which has its own")
         return self
 
     def backward(self) -> Direction:

@@ -1,6 +1,6 @@
 """Changes to try out, and what they would bring."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -26,6 +26,7 @@ class WhatIf(Input):
     flows: list[ItemChange] = []
     interference: list[Interference] = []
     settings: Json = {}
+    rain_mm_h: Annotated[float, Field(ge=0, le=1000)] | None = Field(None, description="Rain on every link.")
     recompute: bool = Field(False, description="Reroute all flows, and not only those that have to move.")
 
 
@@ -36,11 +37,17 @@ class FlowChange(BaseModel):
     after: Route
 
 
+class Unfaded(BaseModel):
+    link: str
+    reason: Literal["fixed capacity", "no frequency", "no length"]
+
+
 class Forecast(RouteTable):
     """`version` and `revision` are those that the changes were applied to."""
 
     before: Summary
     changes: list[FlowChange]
+    unfaded: list[Unfaded] = Field([], description="The links that the rain could not be applied to.")
 
 
 class Failure(BaseModel):

@@ -16,6 +16,7 @@ def what_if(
     down: Annotated[list[str] | None, typer.Option(metavar="LINK", help="A link that fails. Repeatable.")] = None,
     node_down: Annotated[list[str] | None, typer.Option(metavar="NODE", help="A node that fails. Repeatable.")] = None,
     fade: Annotated[list[str] | None, typer.Option(metavar="LINK=DB", help="Signal lost. Repeatable.")] = None,
+    rain: Annotated[float | None, typer.Option(metavar="MM/H", help="Rain on every link.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A file of changed or added items, in JSON or YAML.")] = None,
     recompute: Annotated[bool, typer.Option("--recompute", help="Reroute all flows, not only broken ones.")] = False,
     algorithm: options.Algorithm = None,
@@ -32,8 +33,10 @@ def what_if(
             "recompute": asked.recompute or recompute,
         }
     )
+    if rain is not None:
+        asked = asked.model_copy(update=validate(WhatIf, {"rain_mm_h": rain}, "--rain").entered())
     if asked == WhatIf():
-        raise InputError("name a change: --down, --node-down, --fade or --changes")
+        raise InputError("name a change: --down, --node-down, --fade, --rain or --changes")
     network = options.read_network(file, algorithm=algorithm)
     for node in nodes:
         if all(node.id != known.id for known in network.nodes):
@@ -42,6 +45,7 @@ def what_if(
 
     with progress("Routing") as watch:
         forecast = forecasts.forecast(forecasts.routed(network, watch), asked)
+    _warn_of_unfaded(forecast)
     (print_json if as_json else _print_forecast)(forecast)
 
 
@@ -73,6 +77,13 @@ def _fade(text: str) -> LinkChange:
         return LinkChange(id=link, fade_db=float(decibels))
     except ValueError:
         raise InputError(f"--fade {text!r} must be a link and up to 300 dB, as in ab=12") from None
+
+
+def _warn_of_unfaded(forecast: Forecast) -> None:
+    for reason in dict.fromkeys(each.reason for each in forecast.unfaded):
+        links = [each.link for each in forecast.unfaded if each.reason == reason]
+        more = f" and {len(links) - 5} more" if len(links) > 5 else ""
+        typer.echo(f"warning: rain does not fade links with {reason}: {', '.join(links[:5])}{more}", err=True)
 
 
 def _print_forecast(forecast: Forecast) -> None:

@@ -6,22 +6,18 @@ from api_schemas import Network
 from api_schemas.equipment import Step
 
 
-def _per_hertz(bandwidth_mhz: float, sinr_db: Sequence[float], mbps: Sequence[float]) -> list[Step]:
-    return [Step(sinr_db=sinr, bits_per_hz=rate / bandwidth_mhz) for sinr, rate in zip(sinr_db, mbps, strict=True)]
+def _per_hertz(bandwidth_mhz: float, mbps_at_db: dict[float, float]) -> list[Step]:
+    return [Step(sinr_db=sinr, bits_per_hz=mbps / bandwidth_mhz) for sinr, mbps in mbps_at_db.items()]
 
 
+_TERRAGRAPH = {4.5: 67.5, 5: 115, 5.5: 260, 7.5: 452.5, 9: 645, 12: 741.25, 14: 1030, 16: 1415, 18: 1800}
 PRESETS = {
     "microwave": _per_hertz(
-        56,
-        (8.5, 15, 18.5, 21.5, 24.5, 27.5, 30.5, 34, 37, 41),
-        (83.5, 164.5, 205.5, 262, 311, 358.5, 399.5, 446, 468, 511.5),
+        56, {11.2: 83.5, 17.6: 164.5, 20.2: 205.5, 22.7: 262, 25.8: 311, 29: 358.5, 32.1: 399.5, 35.3: 446}
     ),
-    "5ghz": _per_hertz(40, (4, 7, 9, 12, 16, 20, 21, 22, 27, 29), (13.5, 27, 40.5, 54, 81, 108, 121.5, 135, 162, 180)),
-    "60ghz": _per_hertz(
-        2160, (4.5, 5, 5.5, 7.5, 9, 12, 14, 16, 18), (67.5, 115, 260, 452.5, 645, 741.25, 1030, 1415, 1800)
-    ),
+    "5ghz": _per_hertz(40, {12: 13.5, 15: 27, 17: 40.5, 20: 54, 24: 81, 28: 108, 29: 121.5, 30: 135, 35: 162, 37: 180}),
+    "60ghz": [Step(sinr_db=sinr, capacity_mbps=mbps) for sinr, mbps in _TERRAGRAPH.items()],
 }
-PRESETS["60ghz"] = [Step(sinr_db=s.sinr_db, capacity_mbps=round(s.rate * 2160, 2)) for s in PRESETS["60ghz"]]
 
 
 def steps_of(network: Network, name: str) -> Sequence[Step]:

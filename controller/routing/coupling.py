@@ -48,12 +48,27 @@ def couple(topology: Topology, links: Sequence[Link], entries: Sequence[Interfer
     for victims, aggressors in pairs:
         counts = (victims >= 0) & (aggressors >= 0) & (paper | (victims != aggressors))
         parts.append((victims[counts], aggressors[counts], power[counts]))
-    return _strongest(len(topology.ends), *map(np.concatenate, zip(*parts, strict=True)))
+    return strongest(len(topology.ends), *map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _strongest(channels: int, victims: Ints, aggressors: Ints, power: Floats) -> Coupling:
+def strongest(channels: int, victims: Ints, aggressors: Ints, power: Floats) -> Coupling:
     pair = aggressors.astype(np.int64) * channels + victims
     order = np.argsort(pair)
     firsts = np.flatnonzero(np.diff(pair[order], prepend=-1))
     kept = order[firsts]
     return Coupling(row_starts(aggressors[kept], channels), victims[kept], np.maximum.reduceat(power[order], firsts))
+
+
+def overlay(entered: Coupling, derived: Coupling | None) -> Coupling:
+    """What was entered for a pair of channels replaces what was derived, even if it is weaker."""
+    if derived is None or not len(entered.victims):
+        return entered if derived is None else derived
+    channels = len(entered.victims_start) - 1
+    given, found = (np.arange(channels).repeat(np.diff(each.victims_start)) for each in (entered, derived))
+    kept = ~np.isin(found * channels + derived.victims, given * channels + entered.victims, assume_unique=True)
+    return strongest(
+        channels,
+        np.concatenate([entered.victims, derived.victims[kept]]),
+        np.concatenate([given, found[kept]]).astype(np.int32),
+        np.concatenate([entered.power, derived.power[kept]]),
+    )

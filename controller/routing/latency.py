@@ -3,10 +3,10 @@
 import numpy as np
 
 from api_schemas import Network
+from controller.radio.beams import EARTH_RADIUS_KM
 from controller.routing.kernels.arrays import Floats
 from controller.routing.topology import Topology
 
-EARTH_RADIUS_KM = 6371.0088
 LIGHT_KM_PER_MS = 299.792458
 
 
@@ -16,7 +16,9 @@ def link_latencies(network: Network, topology: Topology) -> Floats:
     one, other = topology.sources[topology.first_channel], topology.targets[topology.first_channel]
     across = np.cos(lat[one]) * np.cos(lat[other]) * np.sin((lon[one] - lon[other]) / 2) ** 2
     haversine = np.minimum(np.sin((lat[one] - lat[other]) / 2) ** 2 + across, 1)
+    km = np.array([link.distance_km for link in network.links], np.float64)
+    km = np.where(np.isnan(km), 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)), km)
     # Rounding to a picosecond hides the last bits, in which system libraries differ.
-    flight = np.round(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine)) / LIGHT_KM_PER_MS, 9)
+    flight = np.round(km / LIGHT_KM_PER_MS, 9)
     given = np.array([link.latency_ms for link in network.links], np.float64)
     return np.where(np.isnan(given), np.where(np.isnan(flight), np.inf, flight), given)

@@ -6,7 +6,8 @@ import numpy as np
 
 from api_schemas import Flow, Link, Network
 from api_schemas.network import Figures
-from controller.routing.coupling import Coupling, couple
+from controller.routing.coupling import Coupling, couple, overlay
+from controller.routing.figures import Derived, derive
 from controller.routing.kernels.arrays import CHANNEL, DOWN, DRAINED, UP, Floats, Net, Records
 from controller.routing.kernels.maths import milliwatts
 from controller.routing.latency import link_latencies
@@ -51,12 +52,14 @@ class Model:
         self.topology: Topology = previous.topology if previous else Topology(network.nodes, network.links)
         self.radios: Radios = radios_of(network.links, self.topology, self.paper, previous.radios if previous else None)
         self._steps: Steps = steps_in(network, self.topology, previous._steps if previous else None)
-        self._heard: Coupling = self._coupling(previous)
+        alike = previous if previous and not previous.derived.outdated(previous.network, network) else None
+        self.derived: Derived = alike.derived if alike else derive(network, self.topology)
+        self._heard: Coupling = self._coupling(alike)
         same = previous and previous._heard is self._heard and previous.radios is self.radios
         self.coupling: Coupling = (
             previous.coupling if previous and same else without_turn_takers(self._heard, self.radios)
         )
-        self._figures: Records = self._link_figures(previous)
+        self._figures: Records = self._link_figures(alike)
         self._node_states = np.array([STATES[node.state] for node in network.nodes], np.int32)
         channels = self._channels()
         self.wishes: Wishes = self._wishes(previous)
@@ -98,7 +101,8 @@ class Model:
     def _coupling(self, previous: "Model | None") -> Coupling:
         if previous and previous.network.interference is self.network.interference and previous.paper == self.paper:
             return previous._heard
-        return couple(self.topology, self.network.links, self.network.interference, self.paper)
+        entered = couple(self.topology, self.network.links, self.network.interference, self.paper)
+        return overlay(entered, self.derived.coupling)
 
     def _link_figures(self, previous: "Model | None") -> Records:
         figures = previous._figures.copy() if previous else np.zeros(len(self.topology.ends), CHANNEL)
@@ -108,7 +112,7 @@ class Model:
             if known is None or link is not known[index]:
                 for offset, way in enumerate([link, link.backward()] if link.duplex == "full" else [link]):
                     channels.append(self.topology.first_channel[index] + offset)
-                    rows.append((*_numbers(way), STATES[link.state]))
+                    rows.append((*_numbers(way, *self.derived.filled(way, channels[-1])), STATES[link.state]))
         fixed, bandwidth, signal, noise, heard, state = np.array(rows, np.float64).reshape(-1, 6).T
         figures["fixed"][channels], figures["bandwidth"][channels] = fixed, bandwidth
         figures["signal"][channels], figures["noise"][channels] = milliwatts(np.array([signal, noise])) * heard
@@ -144,9 +148,9 @@ def _opens(new: Records, old: Records) -> bool:
     return any((new[field] < old[field]).any() for field in ("state", "drains", "latency"))
 
 
-def _numbers(way: Figures) -> tuple[float, float, float, float, bool]:
-    heard = way.signal_dbm is not None and way.noise_dbm is not None
-    return way.capacity_mbps or 0, way.bandwidth_mhz or 0, way.signal_dbm or 0, way.noise_dbm or 0, heard
+def _numbers(way: Figures, signal: float | None, noise: float | None) -> tuple[float, float, float, float, bool]:
+    heard = signal is not None and noise is not None
+    return way.capacity_mbps or 0, way.bandwidth_mhz or 0, signal or 0, noise or 0, heard
 
 
 def _same_shape(new: Network, old: Network) -> bool:

@@ -11,6 +11,7 @@ from controller.routing.model import Era, Model
 from controller.routing.plan import Plan
 from controller.routing.plus import Watch
 from controller.routing.report import as_route, as_routes, score
+from controller.service.fading import faded
 from controller.service.supposing import supposed
 
 
@@ -28,7 +29,8 @@ def routed(network: Network, watch: Watch) -> Baseline:
 
 
 def forecast(baseline: Baseline, changes: WhatIf) -> Forecast:
-    model, old = _variant(baseline.model, supposed(baseline.model.network, changes)), baseline.plan
+    network, unfaded = faded(supposed(baseline.model.network, changes), changes)
+    model, old = _variant(baseline.model, network), baseline.plan
     outcome = (route_all if changes.recompute else repair)(model, old)
     plan = with_steady_backups(model, old, outcome.plan)
     before, after = score(baseline.model, old), score(model, plan, outcome.compute_ms)
@@ -48,6 +50,7 @@ def forecast(baseline: Baseline, changes: WhatIf) -> Forecast:
         routes=routes,
         before=before.summary,
         changes=affected,
+        unfaded=unfaded,
     )
 
 

@@ -8,7 +8,7 @@ from api_schemas.faults import Fault, refuse
 from api_schemas.fields import Input, Json
 from api_schemas.references import CATALOGUES, ENDS, item_faults, item_name
 from api_schemas.validation import validate
-from api_schemas.what_if import ItemChange, LinkChange, WhatIf
+from api_schemas.what_if import ItemChange, WhatIf
 from controller.service.edits import merge_patch
 
 Item = TypeVar("Item", Node, Link, Flow)
@@ -33,18 +33,6 @@ def supposed(network: Network, changes: WhatIf) -> Network:
     return changed
 
 
-def faded(link: Link, fade_db: float) -> Link:
-    item = item_name("links", {"id": link.id})
-    if link.capacity_mbps is not None and link.backward().capacity_mbps is not None:
-        message = "does nothing to a link of fixed capacity; change capacity_mbps instead"
-        raise InputError([Fault(item=item, field="fade_db", message=message)])
-    fields = link.entered()
-    for figures in (fields, fields.get("reverse") or {}):
-        if figures.get("signal_dbm") is not None:
-            figures["signal_dbm"] -= fade_db
-    return validate(Link, fields, item)
-
-
 def _merged(section: str, kind: type[Item], items: list[Item], changes: Sequence[ItemChange]) -> list[Item]:
     if not changes:
         return items
@@ -54,8 +42,6 @@ def _merged(section: str, kind: type[Item], items: list[Item], changes: Sequence
         name, patch = item_name(section, {"id": change.id}), {"id": change.id} | (change.model_extra or {})
         try:
             known[change.id] = _patched(kind, known.get(change.id), patch, name)
-            if isinstance(change, LinkChange) and change.fade_db is not None:
-                known[change.id] = faded(known[change.id], change.fade_db)
         except InputError as error:
             if change.id not in known:
                 faults.append(Fault(item=name, message="does not exist, and cannot be added as given"))

@@ -1,0 +1,116 @@
+"""The radio links of a network as arrays, with their link budgets."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from api_schemas import Link, Network, Node
+from api_schemas.network import Direction
+from controller.radio.antennas import Pattern, reference_gain, wavelengths_across
+from controller.radio.propagation import NEAREST_KM, Floats, free_space_db, gas_db_per_km, noise_dbm
+
+Indices = NDArray[np.intp]
+EARTH_RADIUS_KM = 6371.0088
+NOISE_FIGURE_DB = 7.0
+PLANES = {None: 0, "vertical": 1, "horizontal": -1}
+
+
+def is_tuned(link: Link) -> bool:
+    return link.frequency_ghz is not None or (link.reverse is not None and link.reverse.frequency_ghz is not None)
+
+
+class Beams:
+    """Beam 2i is sent from the source of link i, and beam 2i + 1 from its target. What is unknown is NaN.
+
+    A beam's antenna is the one that sends it, so it is received by the antenna of beam `index ^ 1`.
+    """
+
+    def __init__(self, network: Network, links: Sequence[Link]) -> None:
+        self.ways = ways = [way for link in links for way in (link, link.backward())]
+        self.opposite = np.arange(len(ways)) ^ 1
+        self.sent = np.array([(True, link.duplex != "simplex") for link in links], np.bool_).ravel()
+        self.ghz = _floats(way.frequency_ghz for way in ways)
+        self.mhz = _floats(way.bandwidth_mhz for way in ways)
+        self.power_dbm = _floats(way.tx_power_dbm for way in ways)
+        self.plane = np.array([PLANES[way.polarisation] for way in ways], np.int8)
+        self.gas_db_per_km = gas_db_per_km(self.ghz)
+        self.radio = _radios(links)
+        self._place(network.nodes, links)
+        self._mount(network, ways)
+        noise_figure = np.nan_to_num(_floats(way.noise_figure_db for way in ways), nan=NOISE_FIGURE_DB)
+        self.noise_dbm = np.where(np.isnan(self.ghz), np.nan, noise_dbm(self.mhz, noise_figure)).round(2)
+        loss = self.path_loss_db(np.arange(len(ways)), self.km) - self._aimed_dbi - self._aimed_dbi[self.opposite]
+        self.signal_dbm = np.maximum(self.power_dbm - np.maximum(loss, 0), -300).round(2)
+
+    def path_loss_db(self, beams: Indices, km: Floats) -> Floats:
+        return free_space_db(km, self.ghz[beams]) + self.gas_db_per_km[beams] * km
+
+    def gain_towards(self, beams: Indices, towards: Floats) -> Floats:
+        """The gain of these beams' antennas along unit vectors, in dBi."""
+        ahead = _dot(self.axis[beams], towards).clip(-1, 1)
+        gain = reference_gain(np.degrees(np.arccos(ahead)), self.gain_dbi[beams], self._across[beams])
+        if self._patterns:
+            beams, kinds = np.broadcast_to(beams, gain.shape), np.broadcast_to(self._pattern[beams], gain.shape)
+            for kind in np.unique(kinds[kinds >= 0]):
+                chosen = kinds == kind
+                own, there = beams[chosen], towards[chosen]
+                azimuth = np.degrees(np.arctan2(_dot(self._right[own], there), ahead[chosen]))
+                dip = np.degrees(np.arcsin(_dot(self._down[own], there).clip(-1, 1)))
+                gain[chosen] = self.gain_dbi[own] - self._patterns[kind].loss_db(azimuth, dip)
+        return gain
+
+    def _place(self, nodes: Sequence[Node], links: Sequence[Link]) -> None:
+        number = {node.id: index for index, node in enumerate(nodes)}
+        self.origin = _points(nodes)[[number[end] for link in links for end in (link.source, link.target)]]
+        span = self.origin[self.opposite] - self.origin
+        apart = np.linalg.norm(span, axis=1)
+        given = _floats(link.distance_km for link in links).repeat(2)
+        self.km = np.where(np.isnan(given), apart, given)
+        self.has_axis = apart >= NEAREST_KM
+        self.axis = _unit(span)
+        self._right = _unit(np.cross(self.axis, self.origin))
+        self._down = np.cross(self.axis, self._right)
+
+    def _mount(self, network: Network, ways: Sequence[Direction]) -> None:
+        named = [network.antennas[way.antenna] if way.antenna else None for way in ways]
+        both = list(zip(named, ways, strict=True))
+        self.gain_dbi = _floats(own.gain_dbi if own else way.antenna_gain_dbi for own, way in both)
+        self._across = wavelengths_across(self.gain_dbi, _floats((own or way).beamwidth_deg for own, way in both))
+        measured = {way.antenna: own for own, way in both if own and own.horizontal}
+        number = {name: index for index, name in enumerate(measured)}
+        self._patterns = [Pattern(antenna) for antenna in measured.values()]
+        self._pattern = np.array([number.get(way.antenna, -1) for way in ways], np.intp)
+        on_axis = [pattern.loss_db(np.zeros(1), np.zeros(1))[0] for pattern in self._patterns]
+        self._aimed_dbi = self.gain_dbi - np.array([*on_axis, 0])[self._pattern]
+
+
+def _radios(links: Sequence[Link]) -> Indices:
+    """A number for the radio that sends each beam. An end that names none has its own."""
+    ends = (end for link in links for end in ((link.source, link.source_radio), (link.target, link.target_radio)))
+    first: dict[tuple[str, str | None], int] = {}
+    return np.array([first.setdefault(end, beam) if end[1] else beam for beam, end in enumerate(ends)], np.intp)
+
+
+def _points(nodes: Sequence[Node]) -> Floats:
+    """Kilometres from the centre of the Earth, rounded so that machines agree on which point is nearer."""
+    lat, lon = np.radians(_floats(node.lat for node in nodes)), np.radians(_floats(node.lon for node in nodes))
+    heights = _floats(node.height_m for node in nodes)
+    known = heights[~np.isnan(heights)]
+    radius = EARTH_RADIUS_KM + np.nan_to_num(heights, nan=np.median(known) if len(known) else 0) / 1000
+    points: Floats = (radius * np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])).T
+    return points.round(7)
+
+
+def _floats(values: Iterable[float | None]) -> Floats:
+    return np.array(list(values), np.float64)
+
+
+def _unit(vectors: Floats) -> Floats:
+    unit: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-12)
+    return unit
+
+
+def _dot(one: Floats, other: Floats) -> Any:
+    return np.einsum("...i,...i", one, other)

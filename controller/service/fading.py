@@ -1,0 +1,63 @@
+"""Take signal from links, as a what-if supposes: by hand, or by rain."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from math import isnan
+
+from api_schemas import Link, Network
+from api_schemas.faults import Fault, refuse
+from api_schemas.network import Direction
+from api_schemas.references import item_name
+from api_schemas.what_if import Unfaded, WhatIf
+from controller.radio.beams import Beams
+from controller.radio.rain import rain_db_per_km
+
+
+def faded(network: Network, changes: WhatIf) -> tuple[Network, list[Unfaded]]:
+    """The faded signals stand as measured ones, so the interference map is left as it is."""
+    by_hand: dict[str, float] = defaultdict(float)
+    for change in changes.links:
+        if change.fade_db is not None:
+            by_hand[change.id] += change.fade_db
+    links = [link for link in network.links if changes.rain_mm_h or link.id in by_hand]
+    if not links:
+        return network, []
+    refuse(_fixed([link for link in links if link.id in by_hand]))
+    beams = Beams(network, links)
+    signals: list[float | None] = []
+    unfaded: dict[str, Unfaded] = {}
+    for beam, (way, km, derived) in enumerate(
+        zip(beams.ways, beams.km.tolist(), beams.signal_dbm.tolist(), strict=True)
+    ):
+        link = links[beam // 2]
+        loss = by_hand.get(link.id, 0)
+        if changes.rain_mm_h:
+            if way.capacity_mbps is None and way.frequency_ghz is not None and not isnan(km):
+                loss += round(km * rain_db_per_km(changes.rain_mm_h, way.frequency_ghz, way.polarisation), 2)
+            else:
+                unfaded.setdefault(link.id, _unfaded(link, way))
+        signal = derived if way.signal_dbm is None else way.signal_dbm
+        signals.append(min(max(signal - loss, -300), 100) if way.capacity_mbps is None else None)
+    changed = {link.id: _with_signals(link, *signals[2 * index : 2 * index + 2]) for index, link in enumerate(links)}
+    update = {"links": [changed.get(link.id, link) for link in network.links]}
+    return network.model_copy(update=update), list(unfaded.values())
+
+
+def _unfaded(link: Link, way: Direction) -> Unfaded:
+    if way.capacity_mbps is not None:
+        return Unfaded(link=link.id, reason="fixed capacity")
+    return Unfaded(link=link.id, reason="no frequency" if way.frequency_ghz is None else "no length")
+
+
+def _with_signals(link: Link, forward: float | None, backward: float | None) -> Link:
+    update: dict[str, object] = {} if forward is None else {"signal_dbm": forward}
+    if backward is not None and link.duplex == "full":
+        update["reverse"] = (link.reverse or Direction()).model_copy(update={"signal_dbm": backward})
+    return link.model_copy(update=update)
+
+
+def _fixed(links: list[Link]) -> Iterator[Fault]:
+    for link in links:
+        if link.capacity_mbps is not None and link.backward().capacity_mbps is not None:
+            message = "does nothing to a link of fixed capacity; change capacity_mbps instead"
+            yield Fault(item=item_name("links", {"id": link.id}), field="fade_db", message=message)
