@@ -116,6 +116,14 @@ def test_a_links_table_alone_is_enough():
     assert document["links"][0]["capacity_mbps"] == 7 and "capacity" not in notes
 
 
+def test_a_planning_tools_tables():
+    links = read("sites\np --> q\nq --> p\nq --> r\n")[0]["links"]
+    assert [(link["source"], link["target"]) for link in links] == [("p", "q"), ("q", "r")]
+    nodes = read("base_lon,base_lat,height (ft)\n7.5° W,46 N,100\n")[0]["nodes"]
+    assert nodes == [{"id": "0-2", "lat": 46, "lon": -7.5, "height_m": 30.48}]
+    assert read("snr_radio1,mbps_radio1\n3,10\n")[0]["modulations"] == {"0": [{"sinr_db": 3, "capacity_mbps": 10}]}
+
+
 def test_a_link_to_itself_is_named_and_the_rest_imported():
     document, notes = read(LINKS + "loop,NO,NO,5,1\n", SITES)
     assert document == CLEAN
@@ -200,6 +208,18 @@ def test_an_error_names_file_row_and_cause(content, words):
     with pytest.raises(InputError) as caught:
         read(content)
     assert all(word in str(caught.value) for word in ["0.csv", *words]), caught.value
+
+
+def test_a_damaged_table_in_a_folder_is_an_error_and_other_files_are_skipped(tmp_path):
+    (tmp_path / "links.csv").write_text(LINKS, encoding="utf-8")
+    (tmp_path / "README.txt").write_text("Ask Ann.")
+    (tmp_path / "map.png").write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + random.Random(1).randbytes(500))
+    with pytest.warns(UserWarning) as caught:
+        assert len(controller.load(tmp_path).links) == 2
+    assert sum("skipped" in str(warning.message) for warning in caught) == 2
+    (tmp_path / "sites.csv").write_text("site,lat,lon\n007,north,2\n")
+    with pytest.raises(InputError, match=r"sites\.csv, row 2"):
+        controller.load(tmp_path)
 
 
 def test_quantities():

@@ -93,10 +93,10 @@ NAMES = {
         "bits_per_hz": "bitsperhz spectralefficiency efficiency bitshz bpshz",
     },
     "nodes": {
-        "id": "id siteid nodeid site node name sitename nodename sitecode code station tower hostname label",
-        "lat": _LAT,
-        "lon": _LON,
-        "height_m": _HEIGHT,
+        "id": "id siteid nodeid site node name sitename nodename polename sitecode code station tower hostname label",
+        "lat": f"{_LAT} sitelat sitelatitude baselat gpslat",
+        "lon": f"{_LON} sitelon sitelongitude baselon gpslon",
+        "height_m": f"{_HEIGHT} siteheight installheight",
         "state": _STATE,
     },
 }
@@ -130,7 +130,10 @@ def columns_of(header: list[str], kind: str) -> dict[str, list[Column]]:
     """For each field of this kind of table, the columns that could hold it, best first."""
     found: dict[str, list[Column]] = {}
     for place, text in enumerate(header):
-        for name, unit in readings(text[:200]):
+        ways = readings(text[:200])
+        if kind == "modulations":  # also named for a radio, as in snr_radio1
+            ways = [*ways, *readings(text[:200].partition("_")[0])]
+        for name, unit in ways:
             if name in _MEANINGS[kind]:
                 field, rank = _MEANINGS[kind][name]
                 found.setdefault(field, []).append(Column(place, text, name, unit, rank))

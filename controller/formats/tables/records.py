@@ -96,6 +96,9 @@ def _items(
                 except InputError as error:
                     faults.append(Fault(item=f"{place}, column {names[index]!r}", message=str(error)))
                     item[fields[index]] = text
+        if kind == "nodes" and "id" not in chosen:
+            item["id"] = f"{sheet.title}-{row.number}"
+            draft.note(f"{sheet.name}: no column names the sites, so they are named by their rows")
         record = {field: item[field] for field in sorted(item, key=_usual_order) if item[field] is not None}
         for field in sorted(REQUIRED[kind] - record.keys()):
             faults.append(Fault(item=place, message=f"{chosen[field].header!r} is empty"))
@@ -127,6 +130,9 @@ def _take_positions(draft: Draft) -> None:
 
 def _pair_directions(sheet: Sheet, draft: Draft, options: ImportOptions) -> None:
     ends = Counter((link["source"], link["target"]) for link in draft.links if link.get("duplex") != "simplex")
+    rows_alike = Counter(repr(link) for link in draft.links if "id" not in link)
+    if repeats := rows_alike.total() - len(rows_alike):
+        draft.note(f"{sheet.name}: took {count(repeats, 'repeated row')} for parallel links")
     paired = sum(min(rows, ends[target, source]) for (source, target), rows in ends.items() if source != target)
     directed = options.rows == "directions" if options.rows else 2 * paired > ends.total()
     if directed:

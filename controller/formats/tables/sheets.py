@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from api_schemas import InputError
@@ -15,6 +15,7 @@ from controller.formats.tables.columns import NAMES, REQUIRED, columns_of
 
 TITLE_ROWS = 30
 MAX_COLUMNS = 5000
+ARROW = re.compile("--?>|→")
 NOTHING = {"", "-", "–", "—", "n/a", "na", "#n/a", "null", "none", "nan"}
 
 
@@ -36,7 +37,7 @@ class Sheet:
 def clean_rows(rows: Iterable[Iterable[str]]) -> Iterator[Row]:
     for number, row in enumerate(rows, 1):
         cells = [_clean(cell) for cell in row]
-        if any(cells):
+        if any(cell.strip("-") for cell in cells):
             yield Row(number, cells)
 
 
@@ -45,13 +46,26 @@ def _clean(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # how exports keep 007 as text
 
 
+def split_pairs(rows: list[Row]) -> list[Row]:
+    """Make two columns of one that gives both ends, as `a --> b`."""
+    for start, (top, first) in enumerate(pairwise(rows[:TITLE_ROWS])):
+        for place, (name, cell) in enumerate(zip(top.cells, first.cells, strict=False)):
+            if re.fullmatch("sites|site.?pair", name.lower()) and ARROW.search(cell):
+                top.cells[place : place + 1] = "tx_site", "rx_site"
+                for row in rows[start + 1 :]:
+                    ends = ARROW.split("".join(row.cells[place : place + 1]), 1)
+                    row.cells[place : place + 1] = [end.strip() for end in (*ends, "")[:2]]
+                return rows
+    return rows
+
+
 def read_delimited(name: str, title: str, text: str) -> Sheet | None:
     """The delimiter is the one that gives the best header. None if none gives one."""
     scores = {}
     for delimiter in ",;\t|":
         with suppress(csv.Error):
             start = list(islice(clean_rows(_reader(text[:500_000], delimiter)), 2 * TITLE_ROWS))
-            if found := find_header(start):
+            if found := find_header(split_pairs(start)):
                 scores[delimiter] = found.score
     if not scores:
         return None
@@ -63,7 +77,7 @@ def read_delimited(name: str, title: str, text: str) -> Sheet | None:
         raise InputError(f"after row {rows[-1].number if rows else 0}: {error}; is a quote left open?") from None
     if text.count('"') % 2 and any("\n" in cell for cell in rows[-1].cells):
         raise InputError(f"row {rows[-1].number}: a quote is left open")
-    return Sheet(name, title, rows, delimiter)
+    return Sheet(name, title, split_pairs(rows), delimiter)
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -85,6 +99,8 @@ def find_header(rows: list[Row]) -> Header | None:
             continue
         found = {kind: columns_of(row.cells, kind) for kind in NAMES}
         kinds = [kind for kind in NAMES if REQUIRED[kind] <= found[kind].keys()]
+        if not kinds and {"lat", "lon"} <= found["nodes"].keys():
+            kinds = ["nodes"]
         if "modulations" in kinds and len(found["modulations"]) < 2:
             kinds.remove("modulations")
         score = max((len(found[kind]) for kind in kinds), default=0)

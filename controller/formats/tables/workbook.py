@@ -11,7 +11,7 @@ from typing import Any
 from api_schemas import InputError
 from api_schemas.faults import LimitError
 from controller.formats.draft import Draft, Source
-from controller.formats.tables.sheets import Sheet, clean_rows
+from controller.formats.tables.sheets import Sheet, clean_rows, split_pairs
 
 BYTES_PER_CELL = 16
 UNCOMPUTED = re.compile(rb"</f>\s*(<v\s*/>|<v></v>)?\s*</c>")
@@ -48,7 +48,11 @@ def read_workbook(source: Source, draft: Draft, allowance: Allowance) -> list[Sh
             closing(openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)) as book,
         ):
             return [
-                Sheet(f"{source.name}, sheet {sheet.title!r}", sheet.title, list(clean_rows(_rows(sheet, allowance))))
+                Sheet(
+                    f"{source.name}, sheet {sheet.title!r}",
+                    sheet.title,
+                    split_pairs(list(clean_rows(_rows(sheet, allowance)))),
+                )
                 for sheet in book.worksheets
             ]
     except InputError:
