@@ -128,9 +128,10 @@ def test_gml_as_the_topology_zoo_writes_it():
     assert "None#1 are (0, 0)" in notes
 
 
+@pytest.mark.parametrize("declared", ["UTF-8", "ISO-8859-1"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-def test_directed_graphml_whatever_encoding_it_declares(encoding):
-    both, lone = read(GRAPHML.encode(encoding))[0].links
+def test_directed_graphml_whatever_encoding_it_declares(encoding, declared):
+    both, lone = read(GRAPHML.replace("UTF-8", declared).encode(encoding))[0].links
     assert (both.source, both.target, both.capacity_mbps, both.reverse.capacity_mbps) == ("Köln", "007", 1000, 7)
     assert (lone.target, lone.duplex) == ("NO", "simplex")
 
@@ -153,6 +154,11 @@ def test_what_networkx_writes(write):
 
 def test_old_node_link_files_name_nodes_by_their_place():
     assert [(link.source, link.target) for link in read(NODE_LINK)[0].links] == [("a", "b")]
+
+
+def test_empty_cells_and_numbered_edges_are_only_labels():
+    [link] = read(NODE_LINK | {"links": [{"source": "a", "target": "b", "label": "E1", "age": float("nan")}]})[0].links
+    assert (link.capacity_mbps, link.labels) == (1000, {"label": "E1", "age": "nan"})
 
 
 def test_both_sndlib_notations_give_one_network():
@@ -193,7 +199,7 @@ def test_the_graphs_of_a_collection_are_one_network():
 def test_terragraph_clients_share_their_sector():
     network, notes = read(TERRAGRAPH)
     assert [link.frequency_ghz for link in network.links] == [62.64, 62.64, None]
-    assert "16 dBm" in notes
+    assert "tx_power_dbm 16" in notes
     assert "polarity" in notes
     flows = [{"id": client, "source": "h2", "destination": client} for client in "ne"]
     fast = network.entered()

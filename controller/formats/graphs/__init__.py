@@ -1,12 +1,14 @@
 """Other tools' graph formats, told apart by content."""
 
 import re
+from contextlib import suppress
 
 from api_schemas import InputError
 from controller.formats.draft import Draft, Source
 from controller.formats.graphs import gml, graphml, netjson, node_link, sndlib_text, sndlib_xml, terragraph
 from controller.formats.graphs.xml_text import parse_xml
 from controller.formats.json_text import parse_json
+from controller.formats.text import decode
 
 JSON_READERS = (netjson, terragraph, node_link)
 
@@ -20,7 +22,7 @@ def read(source: Source) -> Draft | None:
     if text.startswith("{"):
         return _read_json(source.text)
     if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|network)\b)", text):
-        return _read_xml(text)
+        return _read_xml(source)
     if sndlib_text.recognises(text):
         return sndlib_text.read(source.text)
     return gml.read(source.text) if gml.recognises(text) else None
@@ -37,8 +39,13 @@ def _read_json(text: str) -> Draft | None:
     return next((reader.read(data) for reader in JSON_READERS if reader.recognises(data)), None)
 
 
-def _read_xml(text: str) -> Draft:
-    root = parse_xml(text)
+def _read_xml(source: Source) -> Draft:
+    text = source.text
+    if not source.encoding and not source.content.isascii():
+        # Text in a code page is almost never valid UTF-8, so a declaration that says otherwise is stale.
+        with suppress(InputError):
+            text = decode(source.content, "utf-8")
+    root = parse_xml(text.lstrip())
     if root.tag == "graphml":
         return graphml.read(root)
     if root.tag == "network" and root.find("networkStructure") is not None:

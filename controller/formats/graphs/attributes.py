@@ -1,6 +1,7 @@
 """The free attributes of a node or edge, as the document's fields. The rest become labels."""
 
 import re
+from math import isfinite
 from typing import Any, get_args
 
 from api_schemas import InputError, Link, Node
@@ -59,10 +60,12 @@ def speed_in_words(labels: Json) -> float | None:
         for key, value in labels.items()
         if isinstance(value, str)
     }
-    for text in filter(None, map(texts.get, SPEED_TEXTS)):
+    for key in SPEED_TEXTS:
+        text = texts.get(key, "")
         if rate := RATE.search(text):
             return int(rate[1] or 1) * float(rate[2]) * PREFIX_MBPS[rate[3].lower()] or None
-        if line := CARRIER.search(text):
+        line = CARRIER.search(text)
+        if line and (key != "label" or line[2] in SYNCHRONOUS_MBPS):  # an edge labelled E1 may be just the first
             each = SYNCHRONOUS_MBPS.get(line[2], 0) * int(line[3]) or CARRIER_MBPS.get(line[2] + line[3], 0)
             return round(int(line[1] or 1) * each, 3) or None
     return None
@@ -100,6 +103,10 @@ def _names_preset(name: str, value: Any) -> bool:
 
 
 def _labels(rest: Json) -> Json:
+    # Graphs made from data frames have NaN for empty cells, which JSON cannot hold.
+    rest = {
+        key: str(value) if isinstance(value, float) and not isfinite(value) else value for key, value in rest.items()
+    }
     return rest.pop("labels") | rest if isinstance(rest.get("labels"), dict) else rest
 
 

@@ -70,11 +70,6 @@ class Graph:
             draft.merge_directions()
         elif any(edge.directed for edge in self.edges):
             self._pair_directed_links(draft)
-        known = {id for id, _ in self.nodes}
-        ends = dict.fromkeys(end for edge in self.edges for end in edge[:2] if end not in known)
-        if ends:
-            draft.nodes += [{"id": id} for id in ends]
-            draft.note(f"added {count(len(ends), 'node')} that only links name: {some(ends)}")
         return draft
 
     def _note_unread_positions(self, draft: Draft) -> None:

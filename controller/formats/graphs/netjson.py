@@ -8,17 +8,22 @@ from controller.formats.graphs.records import records
 from controller.formats.writers.routed import without
 
 TYPES = ("NetworkGraph", "NetworkCollection", "NetworkRoutes", "DeviceConfiguration", "DeviceMonitoring")
-WORDS = tuple(f'"{name}"' for name in TYPES)
+WORDS = (*(f'"{name}"' for name in TYPES), '"protocol"')
 
 
 def recognises(data: Json) -> bool:
-    return data.get("type") in TYPES
+    return _type(data) in TYPES
+
+
+def _type(data: Json) -> object:
+    """Files made by hand misspell the type, or leave it out."""
+    return "NetworkGraph" if {"protocol", "metric", "nodes"} <= set(data) else data.get("type")
 
 
 def read(data: Json) -> Draft:
     members = _members(data)
-    graphs = [member for member in members if member.get("type") == "NetworkGraph"]
-    others = [member.get("type") for member in members if member.get("type") != "NetworkGraph"]
+    graphs = [member for member in members if _type(member) == "NetworkGraph"]
+    others = [_type(member) for member in members if _type(member) != "NetworkGraph"]
     if not graphs:
         raise InputError(f"this NetJSON holds no NetworkGraph{', only ' + some(others) if others else ''}")
     heads = [without(each, "type", "nodes", "links") for each in graphs]
@@ -50,7 +55,7 @@ def _members(data: Json) -> list[Json]:
     members, pending = [], [data]
     while pending:
         member = pending.pop()
-        if member.get("type") == "NetworkCollection":
+        if _type(member) == "NetworkCollection":
             pending += reversed(records(member, "collection"))
         else:
             members.append(member)

@@ -16,8 +16,6 @@ LOSS_STEPS = ((5, 0), (10, 13), (16, 17), (90, 20), (180, 45))
 GAIN_DBI = 30
 EQUIPMENT = {
     "duplex": "half",
-    "bandwidth_mhz": 2160,
-    "tx_power_dbm": 16,
     "noise_dbm": -74,
     "antenna": "terragraph",
     "modulation": "60ghz",
@@ -43,7 +41,7 @@ def read(data: Json) -> Draft:
         where = f"links[{index}]"
         link: Json = {"id": take_id(record, "name", where)} if record.get("name") else {}
         link |= {"source": take_id(record, "a_node_name", where), "target": take_id(record, "z_node_name", where)}
-        kind = take_id(record, "link_type", where).upper()
+        kind = take_id(record, "link_type", where).upper().removesuffix(".0")
         if kind in RADIO:
             ends = [nodes.get(link[end], {}) for end in ("source", "target")]
             link |= _radio(record, ends, config, where)
@@ -64,7 +62,7 @@ def read(data: Json) -> Draft:
     if radios := sum("antenna" in link for link in draft.links):
         draft.antennas["terragraph"] = {"gain_dbi": GAIN_DBI, "horizontal": _pattern()}
         draft.note(
-            f"assumed for {count(radios, 'radio link')}: 16 dBm into a 30 dBi antenna, noise of -74 dBm, the 60ghz "
+            f"assumed for {count(radios, 'radio link')}: the planner's 30 dBi antenna, noise of -74 dBm, the 60ghz "
             "modulations, and channel 2 where none is named; to change these, edit the links that `rro import` writes"
         )
         if any("polarity" in node.get("labels", ()) for node in draft.nodes):
@@ -96,6 +94,7 @@ def _radio(record: Json, ends: list[Json], config: Json, where: str) -> Json:
     labels = [end.get("labels", {}) for end in ends]
     named = (id_text(holder.get("channel")) for holder in (record, *labels, config))
     channel = next((each for each in named if each not in (None, "0", "255")), None) or "2"  # 0 and 255: not set
+    channel = channel.removesuffix(".0")
     if channel not in CHANNEL_GHZ:
         raise InputError(f"{where}: channel is {channel}, and must be 1 to 4")
     radio = EQUIPMENT | {"frequency_ghz": CHANNEL_GHZ[channel]}
