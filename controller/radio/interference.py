@@ -13,6 +13,7 @@ REACH_KM = 100
 # Pairs to look at and entries to keep: each receiver gets an even share, but no fewer than the least.
 PAIRS, LEAST_PAIRS = 12_000_000, 128
 ENTRIES, LEAST_ENTRIES = 2_000_000, 32
+LENGTHS_PER_RADIAN = 200  # how far away a parallel beam may be, to rank with a close one that is turned
 MAX_BANDS = 256
 PAIRS_AT_ONCE = 50_000
 
@@ -61,7 +62,7 @@ def received_dbm(beams: Beams, victims: Indices, aggressors: Indices) -> Floats:
 
 
 def _candidates(beams: Beams, receivers: Indices, senders: Indices) -> Iterator[tuple[Indices, Indices]]:
-    """Batches of receivers, each with the nearest senders in its part of the spectrum."""
+    """Batches of receivers, each with the nearest and the best aligned senders in its part of the spectrum."""
     if not len(receivers) or not len(senders):
         return
     from scipy.spatial import KDTree  # slow to load, and most networks never need it
@@ -73,13 +74,21 @@ def _candidates(beams: Beams, receivers: Indices, senders: Indices) -> Iterator[
         heard = senders[(sender_low < high.max() - 1e-7) & (sender_high > low.min() + 1e-7)]
         if not len(heard):
             continue
-        tree = KDTree(beams.origin[heard]) if len(heard) > nearest else None
         step = max(PAIRS_AT_ONCE // min(nearest, len(heard)), 1)
-        for victims in np.split(band, range(step, len(band), step)):
-            if tree is None:
-                yield victims[:, None], np.broadcast_to(heard, (len(victims), len(heard)))
-            else:
-                yield victims[:, None], heard[tree.query(beams.origin[victims ^ 1], nearest)[1]]
+        batches = np.split(band, range(step, len(band), step))
+        if len(heard) <= nearest:
+            yield from ((each[:, None], np.broadcast_to(heard, (len(each), len(heard)))) for each in batches)
+            continue
+        # Two main lobes meet only where the beams are nearly parallel, and then they carry far.
+        heading = (beams.axis * np.median(beams.km[band]) * LENGTHS_PER_RADIAN).round(4)
+        by_place, by_heading = KDTree(beams.origin[heard]), KDTree(np.c_[beams.origin[heard], heading[heard]])
+        for victims in batches:
+            place = beams.origin[victims ^ 1]
+            close = by_place.query(place, nearest - nearest // 4)[1]
+            parallel = by_heading.query(np.c_[place, heading[victims]], nearest // 4)[1]
+            found = np.sort(heard[np.c_[close, parallel]])
+            repeated = np.diff(found, prepend=-1) == 0
+            yield victims[:, None], np.where(repeated, victims[:, None], found)  # a beam does not disturb itself
 
 
 def _bands(beams: Beams, receivers: Indices) -> list[Indices]:

@@ -29,8 +29,10 @@ def gas_db_per_km(ghz: Floats) -> Floats:
 
 
 def free_space_db(km: Floats, ghz: Floats) -> Floats:
-    return 92.448 + 20 * np.log10(np.maximum(km, NEAREST_KM) * ghz)
+    loss: Floats = 92.448 + 20 * np.log10(np.maximum(km, NEAREST_KM) * ghz)
+    return loss
 
 
 def noise_dbm(bandwidth_mhz: Floats, noise_figure_db: Floats) -> Floats:
-    return THERMAL_DBM_PER_MHZ + 10 * np.log10(bandwidth_mhz) + noise_figure_db
+    noise: Floats = THERMAL_DBM_PER_MHZ + 10 * np.log10(bandwidth_mhz) + noise_figure_db
+    return noise

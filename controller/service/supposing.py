@@ -68,9 +68,9 @@ def _bad_references(network: Network, changes: WhatIf) -> Iterator[Fault]:
         return known[section][name].entered() if name in known[section] else None
 
     unplaced = {node.id for node in changes.nodes if "lat" in (node.model_extra or ())}
-    beside = [link for link in network.links if link.source in unplaced or link.target in unplaced]
-    for section, items in (("links", [*changes.links, *beside]), ("flows", changes.flows)):
-        for name in dict.fromkeys(item.id for item in items):
+    beside = [link.id for link in network.links if link.source in unplaced or link.target in unplaced]
+    for section, also in (("links", beside), ("flows", [])):
+        for name in dict.fromkeys([change.id for change in getattr(changes, section)] + also):
             yield from item_faults(section, lookup(section, name), lookup)
     reshaped = any({"source", "target", "duplex"}.intersection(link.model_extra or ()) for link in changes.links)
     for entry in network.interference if reshaped else changes.interference:

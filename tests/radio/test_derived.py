@@ -161,3 +161,14 @@ def test_only_moving_and_retuning_derive_the_map_anew(section, change, anew):
     new, fresh = Model(network, old), Model(network)
     assert (new.coupling is not old.coupling, heard(new) != heard(old)) == (anew, anew)
     assert (heard(new), new.net.channels.tolist()) == (heard(fresh), fresh.net.channels.tolist())
+
+
+def test_a_large_network_still_finds_a_distant_sender_that_points_at_the_receiver(monkeypatch):
+    across = ["ef", "gh", "ij", "kl", "mn", "op", "qr", "st"]
+    nodes = [site("a", 0, 0), site("b", 1, 0), site("c", -20, 0), site("d", -19, 0)]
+    nodes += [site(name[end], 2 + east / 10, 1 + end) for east, name in enumerate(across) for end in (0, 1)]
+    document = {"nodes": nodes, "links": [hop(name, duplex="simplex") for name in ["ab", "cd", *across]]}
+    whole = heard(built(document))
+    monkeypatch.setattr(interference, "PAIRS", 0)
+    monkeypatch.setattr(interference, "LEAST_PAIRS", 8)
+    assert heard(built(document))[1] == whole[1] == max(whole.values())
