@@ -1,13 +1,13 @@
 """Answers about routes that change nothing: algorithms side by side, and why a flow takes its path."""
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, SerializeAsAny
 
 from api_schemas.routes import Route, Summary, is_none
 
 
 class Contender(BaseModel):
     algorithm: str
-    summary: Summary
+    summary: SerializeAsAny[Summary]  # with a simulation's figures, if there was one
     demands_met: int = Field(description="How many flows get at least their demand.")
 
 

@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 from api_schemas import InputError
-from controller.cli import backup, compare, demo, explain, export, remote, route, serve, token, what_if
+from controller.cli import (
+    backup,
+    compare,
+    demo,
+    explain,
+    export,
+    remote,
+    reproduce,
+    route,
+    serve,
+    simulate,
+    token,
+    what_if,
+)
 from controller.cli.importing import import_files, with_import_options
 from controller.store.errors import UnavailableError
 
@@ -20,11 +33,14 @@ for command in (
     export.export,
     what_if.what_if,
     what_if.failures,
+    simulate.simulate,
+    simulate.sweep,
     serve.serve,
     demo.demo,
 ):
     app.command()(with_import_options(command))
 app.command("import")(with_import_options(import_files))
+app.command()(reproduce.reproduce)
 app.add_typer(token.app, name="token")
 for operation in (remote.put, remote.routes, remote.status, remote.link, backup.backup, backup.restore):
     app.command()(with_import_options(operation))

@@ -17,6 +17,7 @@ RateModel = Annotated[network.RateModel | None, typer.Option(help="Instead of th
 HopPenalty = Annotated[float | None, typer.Option(help="Instead of the document's setting.")]
 Effort = Annotated[network.Effort | None, typer.Option(help="For rro-plus, instead of the document's setting.")]
 Seed = Annotated[int | None, typer.Option(help="Instead of the document's setting.")]
+Load = Annotated[float, typer.Option(help="The factor on every demand, in a simulation.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Port = Annotated[int, typer.Option(envvar="RRO_PORT", min=0, max=65535, help="0 takes any free port.")]
 

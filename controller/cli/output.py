@@ -30,6 +30,10 @@ def rate(mbps: float) -> str:
     return f"{mbps:.1f}" if mbps >= 1 or mbps == 0 else f"{mbps:.2g}"
 
 
+def delay(ms: float | None) -> str:
+    return "-" if ms is None else f"{ms:.3g}" if ms < 100 else f"{ms:,.0f}"
+
+
 def chain(nodes: Sequence[str]) -> str:
     return " > ".join(nodes)
 

@@ -17,13 +17,13 @@ log = logging.getLogger(__name__)
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A writable folder named after the kernels' source, or None if there is none.
+def cache_folder(package: str = "routing") -> Path | None:
+    """A writable folder named after the source of a package's kernels, or None if there is none.
 
     Numba alone would miss a change in a kernel that another file's kernel calls.
     """
-    package = Path(__file__).parents[1]
-    sources = [Path(__file__), *sorted(package.glob("*/kernels/*.py"))]
+    folders = [Path(__file__).parents[1] / name / "kernels" for name in dict.fromkeys(("routing", package))]
+    sources = [Path(__file__), *(file for folder in folders for file in sorted(folder.glob("*.py")))]
     stamp = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:16]
     try:
         home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
@@ -51,7 +51,7 @@ def _compiled_once(dispatcher: Any) -> Any:
 
 def _compiler(cached: bool, **options: bool | str) -> Callable[[F], F]:
     def decorate(function: F) -> F:
-        folder = cache_folder() if cached else None
+        folder = cache_folder(function.__module__.split(".")[1]) if cached else None
         # Numba reads the folder while decorating; the host program keeps its own setting.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -78,9 +78,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             return
         self.announced = True
         if cache_folder():
-            log.warning("Compiling the routing kernels. This happens once, and takes under a minute.")
+            log.warning("Compiling the kernels. This happens once, and takes under a minute.")
         else:
-            log.warning("Compiling the routing kernels. Set RRO_CACHE_DIR to a writable folder to keep the result.")
+            log.warning("Compiling the kernels. Set RRO_CACHE_DIR to a writable folder to keep the result.")
 
     def on_end(self, ended: Any) -> None:
         """Numba requires this method."""

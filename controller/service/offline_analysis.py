@@ -2,17 +2,24 @@
 
 from difflib import get_close_matches
 
-from api_schemas import InputError, Network
+from api_schemas import InputError, Network, Summary
 from api_schemas.analysis import Comparison, Explanation
+from api_schemas.simulation import Scenario
 from controller.routing import comparison, explanation
-from controller.routing.algorithms import route_all, warm_up
+from controller.routing.algorithms import Outcome, route_all, warm_up
 from controller.routing.model import Model
 from controller.routing.plus import Watch
+from controller.sim.simulation import simulate
 
 
-def compare(network: Network, watch: Watch = lambda _: None) -> Comparison:
+def compare(network: Network, watch: Watch = lambda _: None, scenario: Scenario | None = None) -> Comparison:
+    """With a scenario, each algorithm's routes are simulated too."""
+
+    def simulated(model: Model, outcome: Outcome) -> Summary:
+        return simulate(model, outcome.plan, scenario or Scenario(), compute_ms=outcome.compute_ms).summary
+
     warm_up()
-    return Comparison(revision=1, algorithms=comparison.compare(Model(network), watch))
+    return Comparison(revision=1, algorithms=comparison.compare(Model(network), watch, simulated if scenario else None))
 
 
 def explain(network: Network, flow: str) -> Explanation:
