@@ -11,6 +11,7 @@ def plot_simulation(simulation: Simulation, file: Path) -> None:
     figure, [[queue, delay]] = new_figure(1, 2)
     queue.plot(simulation.queue.time_s, simulation.queue.longest, color="#0072b2")
     queue.set(xlabel="Time (s)", ylabel="Longest queue (packets)", ylim=0)
+    queue.yaxis.get_major_locator().set_params(integer=True)
     for field, label, line in (("mean_delay_ms", "Mean", "-"), ("p99_delay_ms", "99th percentile", "--")):
         if delays := [each for route in simulation.routes if (each := getattr(route, field))]:
             delay.ecdf(delays, label=label, linestyle=line)

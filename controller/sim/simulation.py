@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from api_schemas import InputError
 from api_schemas.fields import Json
@@ -46,7 +47,7 @@ def simulate(
     delays = np.sort(world.delays[: world.clock["arrived"][0]]).astype(np.int32).view(np.float32)
     ends = np.cumsum(world.sources["arrived"])
 
-    def packets(flows: slice, mbps: float, delays: Floats) -> Json:
+    def packets(flows: slice, mbps: float, delays: NDArray[np.float32]) -> Json:
         sent, delivered, dropped = (int(at_end[name][flows].sum()) for name in ("sent", "arrived", "dropped"))
         figures = {"sent": sent, "delivered": delivered, "dropped": dropped, "in_flight": sent - delivered - dropped}
         mean_ms = 1000 * world.sources["delay"][flows].sum() / len(delays) if len(delays) else None

@@ -21,7 +21,8 @@ def new_figure(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Any, An
         from matplotlib.figure import Figure
     except ImportError:
         raise InputError("figures need matplotlib: pip install 'rro-controller[plots]'") from None
-    figure = Figure(**{"figsize": (4.6 * columns, 3.5 * rows), "dpi": 110, "layout": "constrained"} | options)
+    figure = Figure(options.pop("figsize", (4.6 * columns, 3.5 * rows)), options.pop("dpi", 110), **options)
+    figure.set_layout_engine("constrained")
     axes = figure.subplots(rows, columns, squeeze=False)
     for each in axes.flat:
         each.grid(alpha=0.3)
