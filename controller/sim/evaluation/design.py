@@ -7,7 +7,7 @@ from controller.sim.networks import Edge
 
 ALGORITHMS: tuple[Algorithm, ...] = ("rga", "ospf", "ima", "rro-paper", "rro", "rro-plus")
 RATE_MODELS: tuple[RateModel, ...] = ("paper", "shared")
-SETTINGS = {"hop_penalty": 0.02, "effort": "fast"}
+HOP_PENALTY, EFFORT = 0.02, "fast"
 SEEDS, QUICK_SEEDS = range(1, 21), range(1, 4)
 
 # Best first. Each step is judged by the 95% interval of its paired ratio.
@@ -16,7 +16,7 @@ PUBLISHED_ORDER: tuple[Algorithm, ...] = ("rro-paper", "ima", "ospf", "rga")
 # A batch has a finite delay under every algorithm, however slow its worst flow.
 BATCH_PACKETS_PER_FLOW = 100
 
-# The sweep sends Poisson traffic, at parts of the most that REFERENCE carries on the same network under SETTINGS.
+# The sweep sends Poisson traffic, at parts of the most that REFERENCE carries on the same network at HOP_PENALTY.
 REFERENCE: Algorithm = "rro"
 LIGHT, HEAVY = 0.1, 0.9
 POISSON_PACKETS = 50_000
