@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from controller.sim.evaluation import design, estimates
 from controller.sim.evaluation.design import Case
@@ -14,14 +15,14 @@ from controller.sim.style import STYLES, new_figure
 
 LABELS = {
     "mean_rate_mbps": "Mean rate (Mbit/s)",
-    "batch_delay_ms": "Mean delay of a batch (ms)",
-    "fairness": "Fairness (mean ln of Mbit/s)",
+    "batch_delay_ms": "Mean delay, batch (ms)",
+    "fairness": "Fairness (ln Mbit/s)",
     "mean_hops": "Mean path length (hops)",
     "light_delay_ms": "Mean delay, light load (ms)",
     "heavy_delay_ms": "Mean delay, heavy load (ms)",
 }
 SWEPT_FIGURES = ("mean_rate_mbps", "mean_hops", "light_delay_ms", "heavy_delay_ms")
-PANEL_INCHES, DPI = (3.4, 2.9), 90
+PANEL_INCHES, DPI = (3.4, 3.1), 90
 
 
 def draw_figures(results: Results, folder: Path) -> None:
@@ -59,7 +60,7 @@ def _flows(panels: Any, results: Results, cases: list[Case], rate_model: str) ->
         panel.set_xticks(counts, map(str, counts))
         panel.set_xticks([], minor=True)
         if figure == "mean_rate_mbps":
-            panel.set_yscale("log")
+            _logarithmic(panel)
         _label(panel, f"{cases[0].network}, {rate_model}", "Flows", figure)
     _queue(panels[-1], results, next(case for case in cases if case.queue_plot), rate_model)
 
@@ -71,6 +72,7 @@ def _queue(panel: Any, results: Results, case: Case, rate_model: str) -> None:
         (line,) = panel.plot(times, value, **STYLES[algorithm] | {"markevery": (place, len(design.ALGORITHMS))})
         panel.fill_between(times, low, high, color=line.get_color(), alpha=0.12, linewidth=0)
     panel.set(title=f"{case.network}, {rate_model}, {case.flows} flows", xscale="log", ylim=(0, None))
+    panel.xaxis.set_major_formatter("{x:g}")
     panel.set(xlabel="Time (s)", ylabel="Longest queue (packets)")
 
 
@@ -93,4 +95,12 @@ def _series(panel: Any, places: Any, points: Sequence[estimates.Estimate], algor
 def _label(panel: Any, title: str, across: str, figure: str) -> None:
     panel.set(title=title, xlabel=across, ylabel=LABELS[figure])
     if figure.endswith("delay_ms"):
-        panel.set_yscale("log")
+        _logarithmic(panel)
+
+
+def _logarithmic(panel: Any) -> None:
+    panel.set_yscale("log")
+    low, high = panel.get_ylim()
+    panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    panel.yaxis.set_major_formatter("{x:g}")
+    panel.yaxis.set_minor_formatter(NullFormatter())
