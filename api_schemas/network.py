@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 from api_schemas.equipment import Antenna, Beamwidth, Gain, Gigahertz, Polarisation, Steps
 from api_schemas.faults import field_error
 from api_schemas.fields import STRICT, Dbm, Id, Input, Labels, Penalty, Positive, Text
+from api_schemas.forwarding import Addresses, Match, Prefixes
 
 Algorithm = Literal["rro-plus", "rro", "rro-paper", "ospf", "ima", "rga"]
 Effort = Literal["fast", "normal", "thorough"]
@@ -37,6 +38,7 @@ class Node(Input):
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
     height_m: Annotated[float, Field(ge=-500, le=100_000)] | None = None
+    prefixes: Prefixes | None = None
     state: State = "up"
     labels: Labels | None = None
 
@@ -96,6 +98,8 @@ class Link(Direction):
     modulation: Id | None = None
     source_radio: Id | None = None
     target_radio: Id | None = None
+    source_addresses: Addresses | None = None
+    target_addresses: Addresses | None = None
     state: State = "up"
     labels: Labels | None = None
 
@@ -153,6 +157,7 @@ class Flow(Input):
     via: Annotated[list[Id], Field(max_length=64)] | None = None
     pinned: list[Id] | None = None
     protect: Protection | None = None
+    match: Match | None = None
     labels: Labels | None = None
 
     @model_validator(mode="after")

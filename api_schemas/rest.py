@@ -80,6 +80,7 @@ def hide_credentials(url: str) -> str:
 class Subscribe(Input):
     url: Annotated[Text, AfterValidator(check_url)]
     secret: Annotated[Text, AfterValidator(check_secret)] | None = None
+    transit: bool = Field(False, description="Also send the flows that cross the node, and its links.")
 
 
 class Subscription(BaseModel):

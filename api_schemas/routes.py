@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field, SerializerFunctionWrapHandler, model_serializer
 
+from api_schemas.forwarding import Transit
 from api_schemas.network import Protection
 
 ExportFormat = Literal["csv", "netjson", "geojson", "graphml"]
@@ -73,6 +74,7 @@ class NodeRoutes(BaseModel):
     epoch: str = Field(description="Versions compare only within one epoch.")
     version: int
     routes: list[Route]
+    transit: Transit | None = Field(None, exclude_if=is_none, description="Only if asked for.")
 
 
 class Notification(BaseModel):
