@@ -86,6 +86,7 @@ class Subscribe(Input):
 class Subscription(BaseModel):
     node: str
     url: Annotated[str, AfterValidator(hide_credentials), Field(description="Userinfo and query are shown as ***.")]
+    transit: bool
     acked_version: int | None
     in_sync: bool = Field(description="Whether the node has acknowledged the last change of its paths.")
     failures: int = Field(description="Failed attempts since the last acknowledgement.")

@@ -11,6 +11,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from typing_extensions import is_typeddict
 
 from api_schemas.faults import Fault, InputError, refuse
+from api_schemas.matching import overlap_faults
 from api_schemas.network import Network
 from api_schemas.references import CATALOGUES, SECTIONS, document_faults, item_name
 
@@ -40,7 +41,9 @@ def validate(kind: type[T], data: object, item: str | None = None, also: Iterabl
 
 
 def validate_network(data: object) -> Network:
-    return validate(Network, data, also=document_faults(data))
+    network = validate(Network, data, also=document_faults(data))
+    refuse(overlap_faults(network.flows, {node.id: node.prefixes for node in network.nodes}))
+    return network
 
 
 @cache

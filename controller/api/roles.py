@@ -11,6 +11,7 @@ RANKS: tuple[Role, ...] = ("node", "viewer", "operator", "admin")
 # What a node token may do below N/nodes/{its id}/.
 OWN_NODE = {
     "routes": READS,
+    "reports": (*READS, "PUT"),
     "subscription": (*READS, "PUT", "DELETE"),
 }
 
@@ -34,7 +35,7 @@ def refusal(caller: Caller, method: str, segments: list[str]) -> str | None:
     if _concerns_own_node(caller, method, segments):
         return None
     return (
-        f"token {caller.name!r} reaches only the routes, subscription and link readings "
+        f"token {caller.name!r} reaches only the routes, subscription, reports and link readings "
         f"of node {caller.node!r} in network {caller.network!r}"
     )
 

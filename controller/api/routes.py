@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from api_schemas import NodeRoutes, RouteTable
 from api_schemas.routes import Weights
@@ -33,6 +33,7 @@ async def get_weights(runtime: Running, network: PathId) -> Response:
 
 @router.get("/nodes/{id}/routes", response_model=NodeRoutes)
 async def get_node_routes(
+    request: Request,
     runtime: Running,
     network: PathId,
     id: PathId,
@@ -41,6 +42,11 @@ async def get_node_routes(
         int | None, Query(ge=0, description="Wait until the node's paths change after this version.")
     ] = None,
     timeout_s: Annotated[float, Query(ge=0, le=300, description="Then answer with the state as it is.")] = 25,
+    transit: Annotated[bool, Query(description="Also give the flows that cross the node, and its links.")] = False,
+    serial: Annotated[
+        int | None, Query(ge=0, lt=2**53, description="With transit: this serial is applied; wait for another.")
+    ] = None,
 ) -> Response:
     """The flows that start at a node: the `data` of its notifications."""
-    return answer(await routes.node_routes(runtime, network, id, epoch, after, timeout_s))
+    poll = routes.Poll(epoch, after, timeout_s, transit, serial, acts=request.state.caller.role != "viewer")
+    return answer(await routes.node_routes(runtime, network, id, poll))

@@ -22,6 +22,7 @@ class Attempt(NamedTuple):
     serial: str
     version: int
     error: str | None
+    transit_serial: int | None
 
 
 class Outbox(Protocol):
@@ -60,13 +61,15 @@ class Courier:
             task.cancel()
 
     async def _deliver(self, letter: Letter) -> None:
+        state = letter.state
+        transit_serial = state.transit.serial if state.transit else None
         error: str | None = "the attempt was cut short"
         try:
             error = await self._sender.send(letter)
         finally:
             if error:
                 self._retry_at[letter.serial] = time.monotonic() + retry_delay_s(letter.failures + 1, random.random())
-            self._finished.append(Attempt(letter.state.node, letter.serial, letter.state.version, error))
+            self._finished.append(Attempt(state.node, letter.serial, state.version, error, transit_serial))
             if len(self._finished) == len(self._under_way):
                 self._wake()
             else:

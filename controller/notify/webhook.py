@@ -54,7 +54,8 @@ class Sender:
         """What went wrong, or None if the receiver acknowledged. Errors never quote the URL's path."""
         now = datetime.now(UTC)
         body = Notification(timestamp=now, data=letter.state).model_dump_json()
-        headers = signed_headers(letter.secret, f"msg_{letter.serial}_{letter.state.version}", now, body)
+        step = f"_{letter.state.transit.serial}" if letter.state.transit else ""
+        headers = signed_headers(letter.secret, f"msg_{letter.serial}_{letter.state.version}{step}", now, body)
         try:
             async with self._session.post(
                 letter.url, data=body.encode(), headers=headers, allow_redirects=False

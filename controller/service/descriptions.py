@@ -14,6 +14,8 @@ def describe(edit: str, args: Sequence[object]) -> str:
             text = f"{item_name(section, {'id': name})}: {_fields(patch)}"
         case "put_item" | "delete_item", [str(section), name, _]:
             text = f"{item_name(section, {'id': name})}: {'put' if edit == 'put_item' else 'deleted'}"
+        case "report", [node, list(down)]:
+            text = f"node {node!r} reports {', '.join(map(repr, down)) or 'nothing'} down"
         case "patch_settings", [dict(patch)]:
             text = f"settings: {_fields(patch)}"
         case "take_measurements", [{"links": [dict(reading)]}]:

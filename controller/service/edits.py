@@ -5,9 +5,10 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
-from api_schemas import InputError, Link, Settings
+from api_schemas import Flow, InputError, Link, Settings
 from api_schemas.faults import Fault, refuse
 from api_schemas.fields import Input, Json, id_text
+from api_schemas.matching import overlap_faults
 from api_schemas.references import CATALOGUES, ENDS, Lookup, item_faults, item_name
 from api_schemas.rest import InterferenceMap, Measurements
 from api_schemas.validation import validate
@@ -64,7 +65,16 @@ def put_item(document: Document, section: str, name: str, data: object) -> bool:
     if section == "nodes" and old and old.get("lat") is not None and entered.get("lat") is None:
         links = document.mentioning("links", name).values()
         refuse(fault for link in links for fault in item_faults("links", link, _lookup(document)))
+    if _may_overlap(document, section, old or {}, entered):
+        prefixes = {node["id"]: node.get("prefixes") for node in document.all("nodes")}
+        refuse(overlap_faults([Flow(**flow) for flow in document.all("flows")], prefixes))
     return old is None
+
+
+def _may_overlap(document: Document, section: str, old: Json, new: Json) -> bool:
+    if section == "flows":
+        return bool(new.get("match") or document.item("nodes", new["source"]).get("prefixes"))
+    return bool(new.get("prefixes")) and new["prefixes"] != old.get("prefixes")
 
 
 def _lookup(document: Document) -> Lookup:

@@ -46,19 +46,17 @@ async def _try_rollback(runtime: Runtime, write: Write, version: int) -> RolledB
     moves = await runtime.storage.read(key, lambda document: _between(document, version, now.stamp.version))
     publication, result = await asyncio.to_thread(_restored, now, moves)
 
-    def store(document: Document) -> bool:
+    def store(document: Document) -> set[str] | None:
         preconditions.check(document, write.if_match)
         if (document.revision, read_stamp(document)) != (now.revision, now.stamp):
-            return False
-        publishing.store(document, publication, Origin("rollback", write.author, f"back to version {version}"))
-        return True
+            return None
+        return publishing.store(document, publication, Origin("rollback", write.author, f"back to version {version}"))
 
-    if not await runtime.storage.write(key, store):
+    if (nodes := await runtime.storage.write(key, store)) is None:
         return None
-    for topic in ("published", "owed", "changed"):
+    publishing.announce(runtime.signals, key, publication, nodes)
+    for topic in ("published", "changed"):
         runtime.signals.send(topic, key)
-    for node in publication.sources:
-        runtime.signals.send("news", key, node)
     return result
 
 

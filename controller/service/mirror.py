@@ -9,7 +9,7 @@ from api_schemas.references import CATALOGUES, SECTIONS
 from controller.routing.model import Model
 from controller.routing.plan import Plan
 from controller.store.database import Database
-from controller.store.documents import Document
+from controller.store.documents import REPORTS, Document
 from controller.store.routes import Stamp, read_plan, read_stamp
 
 ITEM_MODELS: dict[str, type[Input]] = {"nodes": Node, "links": Link, "flows": Flow}
@@ -31,6 +31,7 @@ class Mirror:
         self._lock = threading.Lock()
         self._snapshot: Snapshot | None = None
         self._items: dict[str, dict[str, Any]] = {}
+        self._reports: set[tuple[str, str]] = set()  # a node, and a link that is down at its end
 
     def current(self) -> Snapshot:
         with self._lock, self._database.reading() as transaction:
@@ -50,11 +51,14 @@ class Mirror:
     def _catch_up(self, document: Document, old: Snapshot | None) -> Model:
         touched = document.touched_since(old.revision) if old else None
         parts: Json = {}
+        if touched is None or touched[REPORTS]:
+            self._reports = {(node, link) for node, body in document.by_id(REPORTS).items() for link in body["down"]}
         for section in SECTIONS:
-            if old and touched is not None and not touched[section]:
+            if old and touched is not None and not touched[section] and not (section == "links" and touched[REPORTS]):
                 parts[section] = getattr(old.model.network, section)  # the same list tells Model to keep its work
                 continue
             items = self._reread(document, section, None if touched is None else touched[section])
+            items = self._as_reported(items) if section == "links" else items
             parts[section] = [each for group in items for each in group] if section == "interference" else items
         if old and touched is not None:  # only a whole new document changes these
             parts |= {name: getattr(old.model.network, name) for name in CATALOGUES}
@@ -65,6 +69,16 @@ class Mirror:
         if old and settings == old.model.settings:
             settings = old.model.settings
         return Model(Network.model_construct(settings=settings, **parts), old.model if old else None)
+
+    def _as_reported(self, links: list[Link]) -> list[Link]:
+        """Down wherever either end says so, in this copy only."""
+        named = {link for _, link in self._reports}
+        return [
+            link.model_copy(update={"state": "down"})
+            if link.id in named and not self._reports.isdisjoint([(link.source, link.id), (link.target, link.id)])
+            else link
+            for link in links
+        ]
 
     def _reread(self, document: Document, section: str, ids: list[str] | None) -> list[Any]:
         bodies = document.by_id(section, ids)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from controller.service import metrics
 from controller.service.publishing import Publication
 from controller.store.database import Database
-from controller.store.documents import Document
+from controller.store.documents import REPORTS, Document
 from controller.store.errors import NotFoundError, UnavailableError
 from controller.store.gauges import first_touched_at
 
@@ -41,4 +41,5 @@ def _failed_items(publication: Publication) -> dict[str, set[str]]:
     down = before.model.down_links()
     ways = [way for flow in publication.moved if flow in before.plan and (way := before.plan[flow].way)]
     hops = [(link, way.nodes[hop : hop + 2]) for way in ways for hop, link in enumerate(way.links) if link in down]
-    return {"links": {link for link, _ in hops}, "nodes": {end for _, ends in hops for end in ends}} if hops else {}
+    nodes = {end for _, ends in hops for end in ends}
+    return {"links": {link for link, _ in hops}, "nodes": nodes, REPORTS: nodes} if hops else {}

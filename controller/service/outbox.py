@@ -4,20 +4,25 @@ from collections.abc import Collection, Sequence
 
 from controller.notify.courier import Attempt
 from controller.notify.webhook import Letter
+from controller.service.signals import Signals
 from controller.service.storage import Storage
 from controller.store.documents import Document
 from controller.store.routes import read_node_routes
 from controller.store.subscriptions import read_debts, record_attempts
+from controller.store.transit import read_transits
 
 
 class StoredOutbox:
-    def __init__(self, storage: Storage, key: int) -> None:
-        self._storage, self._key = storage, key
+    def __init__(self, storage: Storage, signals: Signals, key: int) -> None:
+        self._storage, self._signals, self._key = storage, signals, key
 
     async def owed(self, except_serials: Collection[str]) -> list[Letter]:
         def read(document: Document) -> list[Letter]:
             debts = [debt for debt in read_debts(document) if debt.serial not in except_serials]
             states = read_node_routes(document, [debt.node for debt in debts])
+            transits = read_transits(document, [debt.node for debt in debts if debt.transit and states])
+            for state in states:
+                state.transit = transits.get(state.node)
             return [
                 Letter(debt.serial, debt.url, debt.secret, debt.failures, state)
                 for debt, state in zip(debts, states, strict=False)  # no states before the first table
@@ -27,3 +32,5 @@ class StoredOutbox:
 
     async def record(self, attempts: Sequence[Attempt]) -> None:
         await self._storage.write(self._key, lambda document: record_attempts(document, attempts))
+        if any(attempt.transit_serial for attempt in attempts):
+            self._signals.send("applied", self._key)

@@ -7,7 +7,9 @@ from controller.routing.algorithms import Outcome
 from controller.routing.keeping import with_steady_backups
 from controller.routing.plan import Plan
 from controller.routing.report import Score, score
+from controller.service import rollout
 from controller.service.mirror import Snapshot
+from controller.service.signals import Signals
 from controller.store.documents import Document
 from controller.store.errors import UnavailableError
 from controller.store.history import Origin, read_revisions, record
@@ -41,7 +43,8 @@ def prepare(before: Snapshot, outcome: Outcome, recomputes_done: int, cause: Cau
     return Publication(before, stamp, outcome.plan, score(before.model, *outcome), moved, sources, cause)
 
 
-def store(document: Document, publication: Publication, origin: Origin | None = None) -> None:
+def store(document: Document, publication: Publication, origin: Origin | None = None) -> set[str]:
+    """Returns the nodes that are to hear now."""
     before, plan = publication.before, publication.plan
     if read_stamp(document) != before.stamp:
         raise UnavailableError("another writer has published routes meanwhile")
@@ -57,6 +60,13 @@ def store(document: Document, publication: Publication, origin: Origin | None = 
         moves = {flow: (before.plan.get(flow), plan.get(flow)) for flow in publication.moved}
         origin = origin or _origin(document, publication)
         record(document, publication.stamp.version, before.revision, origin, publication.score.summary, moves)
+    return publication.sources | rollout.begin(document, before, plan, publication.moved)
+
+
+def announce(signals: Signals, key: int, publication: Publication, nodes: set[str]) -> None:
+    if nodes or publication.stamp.version > publication.before.stamp.version:
+        rollout.announce(signals, key, nodes)
+        signals.send("applied", key)
 
 
 def _origin(document: Document, publication: Publication) -> Origin:

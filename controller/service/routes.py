@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from api_schemas import NodeRoutes, RouteTable
 from api_schemas.routes import Weights
@@ -12,6 +12,7 @@ from controller.service.runtime import Runtime
 from controller.store.documents import Document
 from controller.store.errors import NotFoundError, UnavailableError
 from controller.store.routes import last_news, read_node_routes, read_stamp, read_table
+from controller.store.transit import note_applied, owe, read_listeners, read_transits
 
 T = TypeVar("T")
 WAIT_S = 120
@@ -55,24 +56,61 @@ async def recompute(runtime: Runtime, network: str, author: str) -> RouteTable:
     return await _once_published(runtime, key, answer, RECOMPUTE_WAIT_S)
 
 
-async def node_routes(
-    runtime: Runtime, network: str, node: str, epoch: str | None, after: int | None, timeout_s: float
-) -> NodeRoutes:
-    """With `after`, wait for news to this node first. When time is up, the answer is the state as it is."""
+class Poll(NamedTuple):
+    epoch: str | None
+    after: int | None
+    timeout_s: float
+    transit: bool
+    serial: int | None
+    acts: bool  # false for a viewer, whose polls leave no trace
+
+
+async def node_routes(runtime: Runtime, network: str, node: str, poll: Poll) -> NodeRoutes:
+    """With `after` or `serial`, wait for news to this node first. When time is up, the answer is the state as it is."""
 
     def has_news(document: Document) -> bool | None:
         document.item("nodes", node)
-        return after is None or epoch not in (None, document.epoch) or last_news(document, node) > after or None
+        if poll.epoch not in (None, document.epoch):
+            return True
+        if poll.transit and poll.serial is not None:
+            listener = read_listeners(document, node).get(node)
+            return (listener.serial if listener else 0) != poll.serial or None
+        return poll.after is None or last_news(document, node) > poll.after or None
+
+    def read(document: Document) -> NodeRoutes | None:
+        state = next(iter(read_node_routes(document, [node])), None)
+        if state and poll.transit:
+            state.transit = read_transits(document, [node])[node]
+        return state
 
     key = await _key(runtime, network)
+    if poll.transit and poll.acts:
+        await _note_poll(runtime, key, node, poll)
     try:
-        await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), timeout_s)
+        await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), poll.timeout_s)
     except NotFoundError:
         key = await _key(runtime, network)  # a network that was restored meanwhile is news
         await runtime.storage.read(key, has_news)
-    return await _once_published(
-        runtime, key, lambda document: next(iter(read_node_routes(document, [node])), None), WAIT_S
-    )
+    return await _once_published(runtime, key, read, WAIT_S)
+
+
+async def _note_poll(runtime: Runtime, key: int, node: str, poll: Poll) -> None:
+    """The first poll makes the node a listener, and one that names a serial acknowledges it."""
+
+    def is_new(document: Document) -> bool:
+        document.item("nodes", node)
+        listener = read_listeners(document, node).get(node)
+        return not listener or (poll.epoch in (None, document.epoch) and listener.applied < (poll.serial or 0))
+
+    def note(document: Document) -> None:
+        if read_listeners(document, node):
+            note_applied(document, node, poll.serial or 0)
+        else:
+            owe(document, [node], {})
+
+    if await runtime.storage.read(key, is_new):
+        await runtime.storage.write(key, note)
+        runtime.signals.send("applied", key)
 
 
 async def weights(runtime: Runtime, network: str) -> Weights:

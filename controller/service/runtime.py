@@ -16,6 +16,7 @@ from controller.notify.webhook import Sender
 from controller.routing.algorithms import warm_up
 from controller.service.mirror import Mirror, Snapshot
 from controller.service.outbox import StoredOutbox
+from controller.service.rollout import Usher
 from controller.service.signals import Signals
 from controller.service.storage import Storage
 from controller.service.writer import Writer
@@ -112,11 +113,13 @@ class Runtime:
         return ADOPT_EVERY_S
 
     async def _tend(self, key: int) -> None:
-        courier = Courier(StoredOutbox(self._background, key), self._sender, lambda: self.signals.send("owed", key))
+        outbox, usher = StoredOutbox(self._background, self.signals, key), Usher(self._background, self.signals, key)
+        courier = Courier(outbox, self._sender, lambda: self.signals.send("owed", key))
         writer = Writer(self._mirror(key), self._background, self.signals, self._optimisers)
         try:
             async with asyncio.TaskGroup() as group:
                 group.create_task(self.signals.repeat(("owed", key), courier.step))
+                group.create_task(self.signals.repeat(("applied", key), usher.step))
                 await self._compiled.wait()
                 group.create_task(self.signals.repeat(("changed", key), writer.step))
         finally:

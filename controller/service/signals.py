@@ -19,7 +19,7 @@ RETRY_S = 1.0
 
 
 class Signals:
-    """Topics: ("networks",), and for a network's key: "changed", "published", "owed", and "news" with a node."""
+    """Topics: ("networks",), and for a network's key: "changed", "published", "owed", "applied", and "news" with a node."""
 
     def __init__(self) -> None:
         self._listeners: dict[Topic, set[asyncio.Event]] = defaultdict(set)

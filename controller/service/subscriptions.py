@@ -21,7 +21,7 @@ async def subscribe(runtime: Runtime, network: str, node: str, data: object) -> 
     def store(document: Document) -> tuple[int, Subscribed, bool]:
         document.item("nodes", node)
         created = not subscriptions.read_subscriptions(document, node)
-        subscriptions.subscribe(document, node, wish.url, secret)
+        subscriptions.subscribe(document, node, wish.url, secret, wish.transit)
         fields = subscriptions.read_subscription(document, node).model_dump()
         answer = Subscribed(**fields, revision=document.revision, secret=None if wish.secret else secret)
         return document.key, answer, created

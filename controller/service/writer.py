@@ -123,12 +123,9 @@ class Writer:
     async def _publish(self, snapshot: Snapshot, outcome: Outcome, cause: Cause, recomputes_done: int) -> Snapshot:
         key = self._mirror.key
         publication = await self._storage.run(lambda: publishing.prepare(snapshot, outcome, recomputes_done, cause))
-        await self._storage.write(key, lambda document: publishing.store(document, publication))
+        nodes = await self._storage.write(key, lambda document: publishing.store(document, publication))
         stored_at = time.time()
-        if publication.stamp.version > snapshot.stamp.version:
-            self._signals.send("owed", key)
-        for node in publication.sources:
-            self._signals.send("news", key, node)
+        publishing.announce(self._signals, key, publication, nodes)
         await self._storage.run(lambda: self._mirror.published(publication.stamp, publication.plan))
         await self._storage.run(lambda: observing.note(self._storage.database, key, publication, stored_at))
         self._signals.send("published", key)

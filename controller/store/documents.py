@@ -18,6 +18,7 @@ from controller.store.errors import NotFoundError
 from controller.store.schema import changes, items, networks, route_tables
 
 CHANGES_KEPT = 1000
+REPORTS = "reports"  # a section that is no part of the document
 ANONYMOUS = "anonymous"
 Touched = dict[str, list[str]]
 _BY_ID, _BY_KEY = (sa.select(networks).where(networks.c[name] == sa.bindparam("network")) for name in ("id", "key"))
@@ -121,12 +122,15 @@ class Document:
         found = self.transaction.scalars(sa.select(changes.c.touched).where(later)).all()
         if len(found) < self.revision - revision or None in found:
             return None
-        return {section: list({name for each in found for name in each.get(section, ())}) for section in SECTIONS}
+        return {
+            section: list({name for each in found for name in each.get(section, ())})
+            for section in (*SECTIONS, REPORTS)
+        }
 
     def replace(self, document: Json) -> None:
         self.head = {field: [] if field in SECTIONS else value for field, value in document.items()}
         self._touched = None
-        self.transaction.execute(items.delete().where(items.c.network == self.key))
+        self.transaction.execute(items.delete().where(items.c.network == self.key, items.c.section != REPORTS))
         for section in ("nodes", "links", "flows"):
             self.put(section, {item["id"]: item for item in document.get(section, ())})
         self.add_entries(document.get("interference", ()), {})

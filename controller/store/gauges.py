@@ -6,7 +6,8 @@ import sqlalchemy as sa
 
 from controller.store.database import Transaction
 from controller.store.documents import Document
-from controller.store.schema import changes, networks, news, route_tables, subscriptions
+from controller.store.schema import changes, networks, route_tables, subscriptions
+from controller.store.subscriptions import in_sync, with_news
 
 
 class Gauges(NamedTuple):
@@ -21,10 +22,8 @@ class Gauges(NamedTuple):
 
 
 def read_gauges(transaction: Transaction) -> list[Gauges]:
-    same_node = (news.c.network == subscriptions.c.network) & (news.c.node == subscriptions.c.node)
-    behind = sa.func.coalesce(subscriptions.c.acked_version, 0) < sa.func.coalesce(news.c.version, 1)
-    counts = sa.select(subscriptions.c.network, sa.func.count(), sa.func.count().filter(behind))
-    counts = counts.select_from(subscriptions.outerjoin(news, same_node)).group_by(subscriptions.c.network)
+    counts = sa.select(subscriptions.c.network, sa.func.count(), sa.func.count().filter(~in_sync))
+    counts = counts.select_from(with_news).group_by(subscriptions.c.network)
     nodes = {key: (subscribed, late) for key, subscribed, late in transaction.execute(counts)}
     table = route_tables.c
     query = sa.select(networks.c.key, networks.c.id, networks.c.revision, table.revision, table.version, table.summary)

@@ -33,8 +33,9 @@ def read_stamp(document: Document) -> Stamp:
     return Stamp(*document.transaction.execute(_STAMP, {"key": document.key}).first() or ())
 
 
-def read_plan(document: Document) -> Plan:
-    return _placements(document)
+def read_plan(document: Document, mentioning: str | None = None) -> Plan:
+    """All of it, or at least the flows whose paths hold a node or link."""
+    return _placements(document) if mentioning is None else _placements(document, mentions(routes.c.body, mentioning))
 
 
 def read_table(document: Document) -> RouteTable | None:
@@ -80,7 +81,7 @@ def last_news(document: Document, node: str) -> int:
 
 
 def flows_over(document: Document, link: str) -> list[str]:
-    plan = _placements(document, mentions(routes.c.body, link))
+    plan = read_plan(document, link)
     return [flow for flow, placement in plan.items() if any(link in way.links for way in placement.ways())]
 
 

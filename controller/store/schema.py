@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text
 
 metadata = MetaData()
 
@@ -25,7 +25,7 @@ networks = Table(
     sqlite_autoincrement=True,
 )
 
-# A node, a link, a flow, or all the interference entries of one victim.
+# A node, a link, a flow, all the interference entries of one victim, or one node's report.
 items = Table(
     "items",
     metadata,
@@ -88,9 +88,29 @@ subscriptions = Table(
     Column("serial", Text, nullable=False),  # new with each PUT, so a late answer to an old one counts for nothing
     Column("url", Text, nullable=False),
     Column("secret", Text, nullable=False),
+    Column("transit", Boolean, nullable=False),
     Column("acked_version", BigInteger),
     Column("failures", Integer, nullable=False),
     Column("last_error", Text),
+)
+
+# The nodes that have asked, by subscription or poll, for the flows that cross them.
+listeners = Table(
+    "listeners",
+    metadata,
+    _network(),
+    Column("node", Text, primary_key=True),
+    Column("serial", BigInteger, nullable=False),
+    Column("applied", BigInteger, nullable=False),
+    Column("owed_since", Double, nullable=False),  # epoch seconds
+)
+
+rollouts = Table(
+    "rollouts",
+    metadata,
+    _network(),
+    Column("wiring", Text, nullable=False),
+    Column("waiting", JSON, nullable=False),
 )
 
 tokens = Table(

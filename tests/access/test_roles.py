@@ -16,6 +16,7 @@ FOR_NODES = {
     ("GET", N + "/links/{id}"),
     ("POST", N + "/measurements"),
     ("GET", N + "/nodes/{id}/routes"),
+    *((method, N + "/nodes/{id}/reports") for method in ("GET", "PUT")),
     *((method, N + "/nodes/{id}/subscription") for method in ("GET", "PUT", "DELETE")),
 }
 

@@ -81,6 +81,7 @@ def upgrade() -> None:
         sa.Column("serial", sa.Text(), nullable=False),
         sa.Column("url", sa.Text(), nullable=False),
         sa.Column("secret", sa.Text(), nullable=False),
+        sa.Column("transit", sa.Boolean(), nullable=False),
         sa.Column("acked_version", sa.BigInteger(), nullable=True),
         sa.Column("failures", sa.Integer(), nullable=False),
         sa.Column("last_error", sa.Text(), nullable=True),
@@ -115,4 +116,22 @@ def upgrade() -> None:
         sa.Column("moves", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("network", "version"),
+    )
+    op.create_table(
+        "listeners",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("node", sa.Text(), nullable=False),
+        sa.Column("serial", sa.BigInteger(), nullable=False),
+        sa.Column("applied", sa.BigInteger(), nullable=False),
+        sa.Column("owed_since", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network", "node"),
+    )
+    op.create_table(
+        "rollouts",
+        sa.Column("network", sa.Integer(), nullable=False),
+        sa.Column("wiring", sa.Text(), nullable=False),
+        sa.Column("waiting", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["network"], ["networks.key"], ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("network"),
     )
