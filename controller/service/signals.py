@@ -19,7 +19,7 @@ RETRY_S = 1.0
 
 
 class Signals:
-    """Topics: ("networks",), and for a network's key: "changed", "published", "owed", "applied", and "news" with a node."""
+    """Topics: ("networks",); with a key, "changed", "published", "owed", "applied"; with a node too, "news"."""
 
     def __init__(self) -> None:
         self._listeners: dict[Topic, set[asyncio.Event]] = defaultdict(set)
