@@ -28,13 +28,13 @@ class Client:
         if not (token.isascii() and token.isprintable()):
             raise InputError("RRO_TOKEN holds characters that no token has")
         self._name = f"{base.scheme}://{base.netloc.decode()}"
-        self._http = httpx.Client(
-            base_url=base,
-            headers={"authorization": f"Bearer {token}"} if token else {},
-            verify=_trust(ca_file),
-            timeout=TIMEOUT,
-            trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),  # no proxy can reach our loopback
-        )
+        self.http_options: dict[str, Any] = {
+            "base_url": base,
+            "headers": {"authorization": f"Bearer {token}"} if token else {},
+            "verify": _trust(ca_file),
+            "trust_env": base.host not in ("localhost", "127.0.0.1", "::1"),  # no proxy can reach our loopback
+        }
+        self._http = httpx.Client(**self.http_options, timeout=TIMEOUT)
 
     def networks(self) -> list[str]:
         return [each["id"] for each in self.request("GET")["items"]]

@@ -14,6 +14,7 @@ from controller.cli import (
     demo,
     explain,
     export,
+    node,
     remote,
     reproduce,
     route,
@@ -41,6 +42,7 @@ for command in (
     app.command()(with_import_options(command))
 app.command("import")(with_import_options(import_files))
 app.command()(reproduce.reproduce)
+app.command()(node.node)
 app.add_typer(token.app, name="token")
 for operation in (remote.put, remote.routes, remote.status, remote.link, backup.backup, backup.restore):
     app.command()(with_import_options(operation))

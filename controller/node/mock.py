@@ -1,8 +1,6 @@
-"""Mock source nodes: real HTTP servers on loopback that can be told to be slow, to fail or to vanish."""
+"""Mock source nodes: the agent's receiver on loopback, which can be told to be slow, to fail or to vanish."""
 
 import asyncio
-import base64
-import secrets
 import threading
 import time
 from collections.abc import Callable, Coroutine
@@ -10,9 +8,9 @@ from types import TracebackType
 from typing import Any, NamedTuple, Self, TypeVar
 
 from aiohttp import web
-from standardwebhooks import Webhook, WebhookVerificationError
 
-from api_schemas import NodeRoutes, Notification
+from api_schemas import NodeRoutes
+from controller.node.receiver import Receiver
 
 T = TypeVar("T")
 
@@ -22,59 +20,50 @@ class Receipt(NamedTuple):
     state: NodeRoutes
 
 
-class MockNode:
+class MockNode(Receiver):
     """Set `delay_s` to make it slow, and `status` to make it fail."""
 
     def __init__(self, fleet: "MockFleet") -> None:
-        self.secret = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+        super().__init__(self._record)
         self.delay_s = 0.0
-        self.status = 204
+        self.status = self._answer = 204
         self.headers: dict[str, str] = {}
         self.attempts = 0
         self.received: list[Receipt] = []  # verified and acknowledged
-        self._fleet, self._port = fleet, 0
-        self._runner: web.ServerRunner | None = None
+        self._fleet = fleet
 
     @property
     def subscription(self) -> dict[str, str]:
         """The body that subscribes this node."""
-        return {"url": f"http://127.0.0.1:{self._port}/routes", "secret": self.secret}
+        return {"url": f"http://127.0.0.1:{self.port}/routes", "secret": self.secret}
 
     @property
     def state(self) -> NodeRoutes | None:
         return self.received[-1].state if self.received else None
 
     def appear(self) -> None:
-        self._fleet.call(self._listen())
+        self._fleet.call(self.listen("127.0.0.1", self.port, abandon=True))
 
     def vanish(self) -> None:
-        if self._runner:
-            self._fleet.call(self._runner.cleanup())
-            self._runner = None
+        self._fleet.call(self.close())
 
-    async def _listen(self) -> None:
-        server = web.Server(self._handle, access_log=None, handler_cancellation=True)
-        self._runner = web.ServerRunner(server, shutdown_timeout=0.01)
-        await self._runner.setup()
-        await web.TCPSite(self._runner, "127.0.0.1", self._port).start()
-        self._port = self._runner.addresses[0][1]
-
-    async def _handle(self, request: web.BaseRequest) -> web.Response:
-        body = await request.content.read()
+    async def handle(self, request: web.BaseRequest) -> web.Response:
         with self._fleet.changed:
             self.attempts += 1
             self._fleet.changed.notify_all()
-        try:
-            Webhook(self.secret).verify(body.decode(), dict(request.headers))
-        except WebhookVerificationError:
-            return web.Response(status=401)
+        response = await super().handle(request)
+        if response.status in (204, 503):
+            return web.Response(status=self._answer, headers=self.headers)
+        return response
+
+    async def _record(self, data: dict[str, Any]) -> None:
         await asyncio.sleep(self.delay_s)
-        status = self.status
-        if status < 300:
-            with self._fleet.changed:
-                self.received.append(Receipt(time.monotonic(), Notification.model_validate_json(body).data))
-                self._fleet.changed.notify_all()
-        return web.Response(status=status, headers=self.headers)
+        self._answer = self.status
+        if self._answer >= 300:
+            raise OSError("told to fail")
+        with self._fleet.changed:
+            self.received.append(Receipt(time.monotonic(), NodeRoutes.model_validate(data)))
+            self._fleet.changed.notify_all()
 
 
 class MockFleet:
