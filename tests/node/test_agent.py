@@ -139,6 +139,7 @@ def test_a_damaged_file_is_kept_aside(api, site):
     api.load(NETWORK)
     site.file.write_text("{")
     site.start(api)
+    site.says("holds no state")
     site.takes("x")
     assert site.file.with_suffix(".json.bad").read_text() == "{"
 
