@@ -83,7 +83,7 @@ class Forwarder:
                 self._warned.add(warning)
                 log.warning(warning)
         if change.faults:
-            raise OSError("; ".join(change.faults))
+            raise OSError("; ".join(dict.fromkeys(change.faults)))
 
 
 class _Change:
