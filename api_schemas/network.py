@@ -111,7 +111,7 @@ class Link(Direction):
             raise field_error("capacity_mbps", f"is missing: give it, or else {' and '.join(missing)}")
         if self.reverse is not None and self.duplex != "full":
             given = self.reverse.model_dump(exclude_none=True)
-            if not given or set(given).difference(ANTENNA_FIELDS):
+            if set(given).difference(ANTENNA_FIELDS):
                 raise field_error("reverse", f"needs a full-duplex link, and duplex is {self.duplex!r}")
         if self.reverse and self.reverse.beamwidth_deg and self.backward().antenna:
             raise field_error("reverse.beamwidth_deg", "cannot be given with antenna, which has its own")

@@ -25,6 +25,8 @@ def create(
     database: Database = DEFAULT_DATABASE,
 ) -> None:
     """Print a new token. From the first one on, the controller asks every caller for a token."""
+    if role == "node" and None in (network, node):
+        raise InputError("the role node needs a network and a node: give --network and --node")
     wish = validate(TokenWish, {"role": role, "name": name, "network": network, "node": node}, "the token")
     from controller.service import tokens
 
@@ -41,7 +43,7 @@ def list_tokens(database: Database = DEFAULT_DATABASE, as_json: options.AsJson =
     from controller.service.tokens import opened
     from controller.store.tokens import list_all
 
-    with opened(database) as transaction:
+    with opened(database, create=False) as transaction:
         found = list_all(transaction)
     if as_json:
         print(to_json(found).decode())
@@ -64,7 +66,7 @@ def revoke(
     from controller.store import tokens
 
     try:
-        with opened(database) as transaction:
+        with opened(database, create=False) as transaction:
             tokens.revoke(transaction, name)
     except NotFoundError:  # not quoted, in case it is the token itself
         raise InputError("no token has that name; 'rro token list' shows the names") from None

@@ -28,9 +28,9 @@ def create(transaction: Transaction, wish: TokenWish) -> NewToken:
 
 
 @contextmanager
-def opened(url: str) -> Iterator[Transaction]:
+def opened(url: str, create: bool = True) -> Iterator[Transaction]:
     """One transaction, whether or not a server is running on the database."""
-    with closing(Database(url)) as database:
+    with closing(Database(url, create)) as database:
         database.migrate()
         with database.writing() as transaction:
             yield transaction

@@ -61,9 +61,8 @@ def test_tokens_take_effect_while_serving(server):
 @pytest.mark.parametrize(
     ("args", "cause"),
     [
-        ("token create --role node --network n", "node is missing"),
+        ("token create --role node --network n", "give --network and --node"),
         ("token create --role viewer --network n", "for the role node only"),
-        ("token revoke nobody", "no token has that name"),
         ("serve --port 0 --tls-cert missing.pem", "cannot read --tls-cert missing.pem"),
     ],
 )

@@ -13,7 +13,7 @@ from controller.formats.tables.cells import Cells, word
 from controller.formats.tables.columns import REQUIRED, Column, columns_of, unit_of
 from controller.formats.tables.layout import cells_of, header_and_records
 from controller.formats.tables.matrix import read_matrix
-from controller.formats.tables.sheets import Header, Row, Sheet
+from controller.formats.tables.sheets import NOTHING, Header, Row, Sheet
 
 POSITION = ("lat", "lon", "height_m")
 
@@ -67,9 +67,16 @@ def _choose_columns(sheet: Sheet, top: Row, rows: list[Row], kind: str, draft: D
             chosen["capacity_mbps"] = chosen.pop("bandwidth_mhz")
     state = chosen.get("state")
     if state and (unknown := sorted({cell for cell in cells_of(state, rows) if not word("state", cell)})):
-        draft.note(f"{sheet.name}: {state.header!r} holds {some(unknown)}, so it is a label and not up or down")
-        del chosen["state"]
+        draft.note(
+            f"{sheet.name}: {state.header!r} holds {some(unknown)}, which is not up, down or drained: "
+            "such rows are taken as up"
+        )
     return chosen
+
+
+def _is_label(field: str | None, text: str) -> bool:
+    """An unknown status, such as Planned, is a label for its own row only: another row's Offline still counts."""
+    return field is None or (field == "state" and text.lower() not in NOTHING and not word(field, text))
 
 
 def _items(
@@ -88,7 +95,7 @@ def _items(
             problem = f"has more cells than the header's {len(names)}; quote cells that hold the delimiter"
             faults.append(Fault(item=place, message=problem))
         for index, text in enumerate(row.cells[: len(names)]):
-            if text and index not in fields:
+            if text and _is_label(fields.get(index), text):
                 labels[names[index]], kept[names[index]] = str(text), None
             elif text:
                 try:
