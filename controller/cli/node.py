@@ -11,6 +11,7 @@ import typer
 
 from api_schemas import InputError
 from api_schemas.rest import check_url
+from controller.cli import peering
 from controller.cli.remote import LOCAL, CaFile, Controller
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def node(
-    network: Annotated[str, typer.Option(envvar="RRO_NETWORK", help="The network's id.")],
+    network: Annotated[str, typer.Option(envvar="RRO_NETWORK", help="The network's id; with --peers, its file.")],
     node_id: Annotated[str, typer.Option("--id", envvar="RRO_NODE", help="This node's id.")],
     state: Annotated[Path, typer.Option(dir_okay=False, help="The file that holds the last state applied.")],
     controller: Controller = LOCAL,
@@ -35,6 +36,10 @@ def node(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Print the routes that --linux would install. Implies --transit.")
     ] = False,
+    peers: peering.Peers = None,
+    secret_file: peering.SecretFile = None,
+    down_file: peering.DownFile = None,
+    heartbeat_s: peering.Heartbeat = None,
 ) -> None:
     """Run a node's agent: get its routes, apply them, and report its links."""
     import asyncio
@@ -44,8 +49,15 @@ def node(
             raise InputError(f"{option} {value!r} is not an id")
     logging.getLogger("controller.node").setLevel(logging.INFO)
     watch = watch or (linux and not dry_run)
-    address = _address(listen, url)
+    if peers and (url or ca_file or controller != LOCAL):
+        raise InputError("--peers runs with no controller: leave out --controller, --ca-file and --url")
+    if not peers and (secret_file or down_file or heartbeat_s):
+        raise InputError("--secret-file, --down-file and --heartbeat-s need --peers")
+    address = _address(listen, url, announced=not peers)
     applier = _applier(state, command, exec_timeout_s, linux, dry_run)
+    if peers:
+        peering.run_peer(Path(network), node_id, peers, address, applier, watch, secret_file, down_file, heartbeat_s)
+        return
 
     from controller.cli.client import Client
     from controller.node.agent import Agent, until_stopped
@@ -64,7 +76,7 @@ def node(
     asyncio.run(until_stopped(*jobs))
 
 
-def _address(listen: str | None, url: str | None) -> tuple[str, int] | None:
+def _address(listen: str | None, url: str | None, announced: bool) -> tuple[str, int] | None:
     if listen is None:
         if url is not None:
             raise InputError("--url needs --listen")
@@ -78,7 +90,7 @@ def _address(listen: str | None, url: str | None) -> tuple[str, int] | None:
             check_url(url)
         except ValueError as error:
             raise InputError(f"--url {error}") from None
-    elif host in ("0.0.0.0", "::"):
+    elif announced and host in ("0.0.0.0", "::"):
         raise InputError(f"--listen {listen} needs --url, the address at which the controller reaches this node")
     return host, int(port)
 

@@ -1,0 +1,188 @@
+"""A peer as a process: it listens, steps the protocol, sends, and applies its routes."""
+
+import asyncio
+import logging
+import signal
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import aiohttp
+from aiohttp import web
+from standardwebhooks import Webhook
+
+from api_schemas import InputError, Network, NodeRoutes
+from api_schemas.fields import Json
+from controller.node.applying import Applier
+from controller.node.peers.files import checked_peers, links_in, stored_plan
+from controller.node.peers.protocol import Announcement, Peer
+from controller.node.peers.wire import Sender, signed, take
+from controller.node.watching import Watcher
+from controller.routing.algorithms import warm_up
+from controller.routing.hops import transit_for
+from controller.routing.report import as_route, score
+
+GATHER_S = 0.02  # announcements come in bursts, and one step serves a whole burst
+LOOK_S = 0.2
+LARGEST_BODY = 16 * 2**20
+
+log = logging.getLogger(__name__)
+
+
+class Agent:
+    def __init__(self, peer: Peer, name: str, urls: dict[str, str], applier: Applier, down_file: Path | None) -> None:
+        self.peer, self.name, self.applier, self.down_file = peer, name, applier, down_file
+        self.senders = [Sender(node, url) for node, url in urls.items()]
+        self._inbox: list[Announcement] = []
+        self._news, self._to_apply = asyncio.Event(), asyncio.Event()
+        self._watched: set[str] = set()
+        self._listed, self._complaint = links_in(down_file), ""
+        peer.check_links(peer.node, self._listed)
+        self._epoch = str(peer.incarnation)
+        self._state: NodeRoutes | None = None
+        self._paths: object = None
+        self._shown = ""
+        self._status: Json = {"node": peer.node, "settled": False}
+
+    async def serve(self, listen: tuple[str, int], webhook: Webhook, watch: bool) -> None:
+        app = web.Application(client_max_size=LARGEST_BODY)
+        app.router.add_post("/announcements", partial(take, webhook=webhook, accept=self._accept))
+        app.router.add_get("/status", self._show)
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1)
+        await runner.setup()
+        timeout, stop = aiohttp.ClientTimeout(total=3 * self.peer.heartbeat_s), asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        try:
+            await web.TCPSite(runner, *listen).start()
+            async with aiohttp.ClientSession(timeout=timeout, connector=aiohttp.TCPConnector(limit=0)) as session:
+                jobs = [stop.wait(), self._think(webhook), self._apply(), *(each.run(session) for each in self.senders)]
+                tasks = [asyncio.create_task(job) for job in jobs + ([self._watcher().run()] if watch else [])]
+                done, running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                for task in running:
+                    task.cancel()
+                await asyncio.wait(running)
+                for task in done:
+                    task.result()
+        finally:
+            await runner.cleanup()
+
+    def _watcher(self) -> Watcher:
+        def on_change(down: set[str]) -> None:
+            self._watched = down
+            self._news.set()
+
+        watcher = Watcher(on_change)
+        watcher.on_carrier = self._to_apply.set
+        watcher.set_links(transit_for(self.peer.network, {}, self.peer.node, 0).links)
+        return watcher
+
+    def _accept(self, message: Announcement) -> None:
+        self.peer.check(message)
+        self._inbox.append(message)
+        self._news.set()
+
+    async def _show(self, _: web.Request) -> web.Response:
+        return web.json_response(self._status | {"sent": sum(each.sent for each in self.senders)})
+
+    async def _think(self, webhook: Webhook) -> None:
+        peer = self.peer
+        while True:
+            self._news.clear()
+            while self._inbox:
+                peer.receive(self._inbox.pop(), time.monotonic())
+            peer.found_down = self._watched | set(self._reread())
+            if message := await asyncio.to_thread(peer.step, time.monotonic()):
+                packet = signed(webhook, message)
+                for sender in self.senders:
+                    sender.offer(*packet)
+            # After a restart, the routes in force stay until the others' flows through this node are known.
+            if peer.view != self._shown and (peer.informed or self.applier.state is None):
+                self._shown = peer.view
+                self._publish()
+            self._status |= {"settled": peer.settled, "peers": sorted(peer.live), "moves": peer.moves}
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(LOOK_S, peer.heartbeat_s)):
+                    await self._news.wait()
+            await asyncio.sleep(GATHER_S)
+
+    def _reread(self) -> list[str]:
+        try:
+            listed = links_in(self.down_file)
+            self.peer.check_links(self.peer.node, listed)
+            self._listed, self._complaint = listed, ""
+        except (InputError, OSError) as error:
+            if str(error) != self._complaint:
+                log.warning("%s: %s; the last good list stays in force", self.down_file, error)
+            self._complaint = str(error)
+        return self._listed
+
+    def _publish(self) -> None:
+        peer, plan, old = self.peer, self.peer.plan, self._state
+        scored = score(peer.chooser.model, plan)
+        paths = {flow: each.way.as_json() for flow, each in sorted(plan.items()) if each.way}
+        self._status |= {
+            "view": peer.view,
+            "down": sorted(peer.down),
+            "utility": scored.summary.utility,
+            "paths": paths,
+        }
+        version = old.version + 1 if old else 1
+        transit = transit_for(peer.network, plan, peer.node, version)
+        ours = [each.ways() for each in peer.own.values()], transit.flows
+        if ours != self._paths:
+            routes = [as_route(flow, each, *scored.rates[flow]) for flow, each in peer.own.items()]
+            self._paths = ours
+            self._state = NodeRoutes(
+                network=self.name, node=peer.node, epoch=self._epoch, version=version, routes=routes, transit=transit
+            )
+            self._to_apply.set()
+
+    async def _apply(self) -> None:
+        self._to_apply.set()
+        while True:
+            await self._to_apply.wait()
+            self._to_apply.clear()
+            try:
+                if self.applier.in_effect and (self._state is None or self._state is self.applier.state):
+                    await self.applier.forward_again()
+                elif self._state:
+                    await self.applier.apply(self._state)
+                else:
+                    await self.applier.resume()
+            except OSError as error:
+                log.warning("the routes are not applied, and will be tried again: %s", error)
+                await asyncio.sleep(self.peer.heartbeat_s)
+                self._to_apply.set()
+
+
+def run(
+    network: Network,
+    name: str,
+    node: str,
+    peers: object,
+    *,
+    secret: str,
+    listen: tuple[str, int],
+    applier: Applier,
+    watch: bool = False,
+    down_file: Path | None = None,
+    heartbeat_s: float = 1,
+) -> None:
+    """Until SIGINT or SIGTERM. `peers` is the parsed file of URLs by node id."""
+    urls = checked_peers(peers, network, node)
+    stored = applier.state if applier.state and applier.state.node == node else None
+    if applier.state and not stored:
+        raise InputError(f"the state file belongs to node {applier.state.node!r}, not {node!r}")
+    warm_up()
+    peer = Peer(
+        network,
+        node,
+        set(urls),
+        time.monotonic(),
+        incarnation=time.time_ns() // 10**6,
+        stored=stored_plan(stored),
+        heartbeat_s=heartbeat_s,
+    )
+    asyncio.run(Agent(peer, name, urls, applier, down_file).serve(listen, Webhook(secret), watch))
