@@ -30,7 +30,7 @@ class Interferer(BaseModel):
     link: str
     source: str
     target: str
-    power_dbm: float = Field(description="What the bottleneck receives from this channel, in all.")
+    power_dbm: float = Field(description="The power received; at a flow's bottleneck, in all.")
     flows: list[str] = Field(description="The flows that make it send.")
 
 
@@ -53,3 +53,12 @@ class Explanation(BaseModel):
     hops: list[Hop] = []
     interferers: list[Interferer] = Field([], description="The strongest at the bottleneck, strongest first.")
     fewest_hops: Alternative | None = Field(None, exclude_if=is_none)
+
+
+class LinkExplanation(BaseModel):
+    """Entered and derived interference alike, with the strongest pair of channels for each other link."""
+
+    link: str
+    flows: list[str]
+    disturbed_by: list[Interferer] = Field(description="What this link receives while they send, strongest first.")
+    disturbs: list[Interferer] = Field(description="What they receive while this link sends, strongest first.")

@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from api_schemas.analysis import Comparison, Explanation
+from api_schemas.analysis import Comparison, Explanation, LinkExplanation
 from controller.api.exchange import Running, answer
 from controller.api.limits import QUEUED
 from controller.api.paths import NETWORK, PathId
@@ -21,3 +21,9 @@ async def compare_algorithms(runtime: Running, network: PathId) -> Response:
 async def explain_flow(runtime: Running, network: PathId, id: PathId) -> Response:
     """A flow's route in force, hop by hop, and what the fewest-hop path would give it."""
     return answer(await analysis.explain(runtime, network, id))
+
+
+@router.get("/links/{id}/explain", response_model=LinkExplanation)
+async def explain_link(runtime: Running, network: PathId, id: PathId) -> Response:
+    """A link's flows, who disturbs it, and whom it disturbs."""
+    return answer(await analysis.explain_link(runtime, network, id))

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
 from api_schemas import Route
-from api_schemas.analysis import Alternative, Explanation, Hop, Interferer
+from api_schemas.analysis import Alternative, Explanation, Hop, Interferer, LinkExplanation
 from controller.routing.algorithms import repair
 from controller.routing.allocation import Allocation, allocated
 from controller.routing.comparison import with_algorithm
+from controller.routing.kernels.arrays import Floats, Ints
 from controller.routing.model import Model
 from controller.routing.plan import Placement, Plan
 from controller.routing.report import as_route, score, sinr_db
@@ -35,6 +37,25 @@ def explain(model: Model, plan: Plan, flow: str, version: int = 1, revision: int
         answer.interferers = seen.interferers(channels[route.links.index(bottleneck or "")])
         answer.fewest_hops = _fewest_hops(model, others, flow, placement)
     return answer
+
+
+def explain_link(model: Model, plan: Plan, link: str) -> LinkExplanation:
+    seen, coupling = allocated(model, plan, lambda allocation: _Surroundings(allocation, "")), model.coupling
+    channels = [channel for channel, name in enumerate(model.topology.link_id_of) if name == link]
+
+    def strongest(groups: Iterable[tuple[Ints, Floats]]) -> list[Interferer]:
+        pairs = [pair for others, powers in groups for pair in zip(powers.tolist(), others.tolist(), strict=True)]
+        by_link = {model.topology.link_id_of[channel]: (power, channel) for power, channel in sorted(pairs)}
+        ranked = sorted((pair for name, pair in by_link.items() if name != link), reverse=True)
+        return [seen.interferer(channel, power) for power, channel in ranked]
+
+    spans = [slice(*coupling.victims_start[channel : channel + 2]) for channel in channels]
+    return LinkExplanation(
+        link=link,
+        flows=[flow for channel in channels for flow in seen.users[channel]],
+        disturbed_by=strongest(map(coupling.aggressors, channels)),
+        disturbs=strongest((coupling.victims[span], coupling.power[span]) for span in spans),
+    )
 
 
 class _Surroundings:
@@ -71,18 +92,18 @@ class _Surroundings:
         )
 
     def interferers(self, victim: int) -> list[Interferer]:
-        topology = self.model.topology
         strongest = sorted(self.heard(victim).items(), key=lambda entry: -entry[1])[:INTERFERERS_SHOWN]
-        return [
-            Interferer(
-                link=topology.link_id_of[channel],
-                source=topology.node_ids[topology.sources[channel]],
-                target=topology.node_ids[topology.targets[channel]],
-                power_dbm=10 * math.log10(power),
-                flows=self.users[channel],
-            )
-            for channel, power in strongest
-        ]
+        return [self.interferer(channel, power) for channel, power in strongest]
+
+    def interferer(self, channel: int, power: float) -> Interferer:
+        topology = self.model.topology
+        return Interferer(
+            link=topology.link_id_of[channel],
+            source=topology.node_ids[topology.sources[channel]],
+            target=topology.node_ids[topology.targets[channel]],
+            power_dbm=10 * math.log10(power),
+            flows=self.users[channel],
+        )
 
 
 def _fewest_hops(model: Model, others: Plan, flow: str, current: Placement) -> Alternative:

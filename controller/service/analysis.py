@@ -2,7 +2,7 @@
 
 import asyncio
 
-from api_schemas.analysis import Comparison, Explanation
+from api_schemas.analysis import Comparison, Explanation, LinkExplanation
 from controller.routing import comparison, explanation
 from controller.service.routes import table_covering
 from controller.service.runtime import Runtime
@@ -27,3 +27,9 @@ async def explain(runtime: Runtime, network: str, flow: str) -> Explanation:
     if all(each.id != flow for each in now.model.flows):
         raise NotFoundError(f"flow {flow!r} has just been deleted")
     return await asyncio.to_thread(explanation.explain, now.model, now.plan, flow, now.stamp.version, now.revision)
+
+
+async def explain_link(runtime: Runtime, network: str, link: str) -> LinkExplanation:
+    await runtime.storage.read(network, lambda document: document.item("links", link))
+    now = await runtime.snapshot(network)
+    return await asyncio.to_thread(explanation.explain_link, now.model, now.plan, link)

@@ -1,4 +1,4 @@
-from tests.support.networks import cable, diamond, flow, network
+from tests.support.networks import cable, diamond, flow, network, radio
 
 
 def test_compare_leaves_the_routes_alone(api):
@@ -26,3 +26,15 @@ def test_what_does_not_exist_is_named(api):
     missing = api.get("flows", "nope", "explain")
     assert missing.status_code == 404
     assert "flow 'nope'" in missing.json()["detail"]
+
+
+def test_a_link_names_its_flows_and_the_interference_both_ways(api):
+    links = [radio("x", "a", "b"), radio("y", "c", "d"), radio("z", "e", "f")]
+    heard = [("x", "y", -70), ("x", "z", -60), ("z", "x", -80)]
+    entries = [dict(zip(("victim", "aggressor", "power_dbm"), entry, strict=True)) for entry in heard]
+    api.load(network(links, [flow("f", "b", "a")], entries))
+    told = api.read("links", "x", "explain")
+    assert told["flows"] == ["f"]
+    assert [(each["link"], round(each["power_dbm"])) for each in told["disturbed_by"]] == [("z", -60), ("y", -70)]
+    assert [each["link"] for each in told["disturbs"]] == ["z"]
+    assert api.get("links", "nowhere", "explain").status_code == 404

@@ -1,0 +1,27 @@
+// The algorithms side by side, as bar charts.
+
+import { $, fill, h, rate } from "./dom.js";
+
+const CHARTS = [
+  ["Typical rate (geometric mean), Mbit/s", ({ summary }) => (summary.routed ? Math.exp(summary.fairness) : 0), rate],
+  ["Worst rate, Mbit/s", ({ summary }) => summary.min_rate_mbps, rate],
+  ["Mean rate, Mbit/s", ({ summary }) => summary.mean_rate_mbps, rate],
+  ["Flows whose demand is met", (each) => each.demands_met, String],
+];
+
+function chart(algorithms, [title, value, show]) {
+  const best = Math.max(...algorithms.map(value));
+  const row = (each) => {
+    const bar = h("div", { class: "bar" });
+    bar.style.width = `${best ? (100 * value(each)) / best : 0}%`;
+    const cells = [h("td", {}, each.algorithm), h("td", {}, bar), h("td", { class: "number" }, show(value(each)))];
+    return h("tr", { class: value(each) === best ? "best" : null }, cells);
+  };
+  return h("div", {}, h("h3", {}, title), h("table", { class: "chart", "aria-label": title }, algorithms.map(row)));
+}
+
+export async function renderComparison(api) {
+  const { algorithms, revision } = await api.post("compare");
+  const note = h("p", { class: "muted" }, `${api.network}, at revision ${revision}. The best of each is bold.`);
+  fill($("#charts"), CHARTS.map((each) => chart(algorithms, each)), note);
+}

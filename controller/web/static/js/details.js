@@ -1,0 +1,132 @@
+// What is said of a picked flow, link or node. Each view gives its title, its content and what the map lights.
+
+import { andMore, button, chain, count, decibels, h, MOST_LISTED, rate, table } from "./dom.js";
+
+const named = (page, kind, id) => button(id, () => page.pick({ kind, id }, true), "plain");
+
+function list(page, kind, ids) {
+  const shown = ids.slice(0, MOST_LISTED).map((id, index) => [index > 0 && ", ", named(page, kind, id)]);
+  return [h("p", {}, ids.length ? shown : "None"), andMore(ids)];
+}
+
+function labels(item) {
+  const rows = Object.entries(item?.labels ?? {});
+  const text = (value) => (typeof value === "string" ? value : JSON.stringify(value));
+  return rows.length > 0 && table(["Label", "Value"], rows.map(([name, value]) => [name, text(value)]));
+}
+
+function heard(page, title, entries) {
+  const row = (each) => [named(page, "link", each.link), decibels(each.power_dbm), each.flows.length || "idle"];
+  const content = table([title, ">dBm", ">Flows"], entries.slice(0, MOST_LISTED).map(row));
+  return entries.length > 0 && [content, andMore(entries)];
+}
+
+function stateButtons(page, kind, item) {
+  const choices = { down: "What if it fails?", drained: "What if it is drained?", up: "What if it is back?" };
+  const others = Object.entries(choices).filter(([state]) => state !== (item.state ?? "up"));
+  const tryOut = (state) => () => page.pick({ kind: "trial", of: kind, id: item.id, state });
+  return h("div", { class: "buttons" }, ...others.map(([state, text]) => button(text, tryOut(state))));
+}
+
+function reasons(page, { route, demand_mbps: demand, hops, interferers, fewest_hops: other, utility }) {
+  const worst = hops.find((hop) => hop.link === route.bottleneck);
+  const sharing = worst.sharers.length ? `shared with ${count(worst.sharers.length, "other flow")}` : "not shared";
+  const hopRow = (hop) => [
+    [named(page, "link", hop.link), hop === worst && h("strong", { class: "warn" }, " ◆ bottleneck")],
+    decibels(hop.sinr_db),
+    rate(hop.capacity_mbps),
+    hop.sharers.length,
+    rate(hop.rate_mbps),
+  ];
+  const same = String(other.links) === String(route.links);
+  return [
+    h("p", {}, h("strong", {}, `${rate(route.rate_mbps)} Mbit/s`), ` for a demand of ${rate(demand)}, over ${chain(route)}`),
+    "backup" in route &&
+      h("p", {}, route.backup ? `Backup, ${route.backup.protection}-disjoint: ${chain(route.backup)}` : "No backup"),
+    route.backup_reason && h("p", { class: "warn" }, route.backup_reason),
+    h("h3", {}, "Why this path"),
+    h(
+      "p",
+      {},
+      `It is limited by ${worst.link}, ${sharing}. `,
+      same
+        ? "No path has fewer hops."
+        : `The fewest hops, ${chain(other)}, would give it ${rate(other.rate_mbps)} Mbit/s, ` +
+            `and the network a utility of ${other.utility.toFixed(3)} against ${utility.toFixed(3)}.`,
+    ),
+    table(["Hop", ">SINR, dB", ">Capacity", ">Sharers", ">Mbit/s"], hops.map(hopRow)),
+    heard(page, "Disturbing the bottleneck", interferers),
+  ];
+}
+
+export async function flow(page, { id }) {
+  const { api, flows } = page.live;
+  const explanation = await api.get("flows", id, "explain");
+  const { route } = explanation;
+  const remove = async () => {
+    if (!confirm(`Remove the flow ${id}?`)) return;
+    page.pick(null);
+    await api.write("DELETE", ["flows", id]);
+  };
+  return {
+    title: `Flow ${id}`,
+    actions: button("Remove", remove, "operator"),
+    content: [
+      route.links.length ? reasons(page, explanation) : h("p", { class: "bad" }, `✕ Unroutable: ${route.reason}`),
+      labels(flows.get(id)),
+    ],
+    lit: {
+      path: route.links,
+      backup: route.backup?.links ?? [],
+      bottleneck: route.bottleneck,
+      nodes: [route.source, route.destination],
+    },
+  };
+}
+
+export async function link(page, { id }) {
+  const { api, links, channels, reports } = page.live;
+  const { flows, disturbed_by: aggressors, disturbs } = await api.get("links", id, "explain");
+  const item = links.get(id);
+  const reporters = reports.filter((report) => report.down.includes(id)).map((report) => report.node);
+  const row = (each) => [
+    `${each.source} ${each.duplex === "half" ? "↔" : "›"} ${each.target}`,
+    decibels(each.sinr_db),
+    rate(each.capacity_mbps),
+    rate(each.load_mbps),
+  ];
+  return {
+    title: `Link ${id}`,
+    content: [
+      item.state && item.state !== "up" && h("p", { class: "bad" }, `Set ${item.state} by an operator`),
+      reporters.length > 0 && h("p", { class: "bad" }, `Reported down by ${reporters.join(" and ")}`),
+      stateButtons(page, "link", item),
+      table(["Direction", ">SINR, dB", ">Capacity", ">Demand"], (channels.get(id) ?? []).map(row)),
+      h("h3", {}, "Flows"),
+      list(page, "flow", flows),
+      heard(page, "Disturbed by", aggressors),
+      heard(page, "Disturbs", disturbs),
+      aggressors.length + disturbs.length === 0 && h("p", { class: "muted" }, "No interference with other links."),
+      labels(item),
+    ],
+    lit: { picked: id, disturbers: [...aggressors, ...disturbs].map((each) => each.link), nodes: [item.source, item.target] },
+  };
+}
+
+export function node(page, { id }) {
+  const { nodes, links, table: routes } = page.live;
+  const own = [...links.values()].filter((each) => each.source === id || each.target === id).map((each) => each.id);
+  const flows = routes.routes.filter((route) => [route.source, route.destination, ...route.path].includes(id));
+  return {
+    title: `Node ${id}`,
+    content: [
+      stateButtons(page, "node", nodes.get(id)),
+      h("h3", {}, "Links"),
+      list(page, "link", own),
+      h("h3", {}, "Flows"),
+      list(page, "flow", flows.map((route) => route.flow)),
+      labels(nodes.get(id)),
+    ],
+    lit: { nodes: [id], path: own },
+  };
+}

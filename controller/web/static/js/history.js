@@ -1,0 +1,29 @@
+// What moved, when and why.
+
+import { $, andMore, chain, complain, count, fill, h, MOST_LISTED, table } from "./dom.js";
+
+const entries = new Map(); // kept, so that an open entry stays open
+
+function entry(api, { version, at, description, author, moved }) {
+  const when = new Date(at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
+  const note = `${when} · version ${version} · ${count(moved, "flow")} · ${author}`;
+  const element = h("details", {}, h("summary", {}, description, h("span", { class: "muted" }, note)));
+  const load = async () => {
+    const { moves } = await api.get("history", version);
+    const rows = moves.slice(0, MOST_LISTED).map((move) => [move.flow, chain(move.before), chain(move.after)]);
+    element.append(h("div", {}, table(["Flow", "Before", "After"], rows), andMore(moves)));
+  };
+  element.addEventListener("toggle", () => load().catch(complain), { once: true });
+  return element;
+}
+
+export async function renderHistory(api) {
+  const { items } = await api.get("history");
+  const known = new Map(entries);
+  entries.clear();
+  for (const item of items) {
+    const key = `${api.network} ${item.version} ${item.at}`;
+    entries.set(key, known.get(key) ?? entry(api, item));
+  }
+  fill($("#history"), [...entries.values()]);
+}

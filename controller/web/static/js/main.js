@@ -1,0 +1,105 @@
+// Who is signed in, which network is open, and the header.
+
+import { call, hasToken, setToken } from "./api.js";
+import { $, action, complain, fill, h, rate, say } from "./dom.js";
+import { Live } from "./live.js";
+import { setUpWelcome } from "./welcome.js";
+import { Workspace } from "./workspace.js";
+
+const LOOK_AGAIN_MS = 2000;
+const workspace = new Workspace();
+let live = null;
+let looking;
+
+function show(screen) {
+  clearTimeout(looking);
+  live?.close();
+  live = null;
+  for (const main of document.querySelectorAll("main")) main.hidden = main.id !== screen;
+  document.body.classList.toggle("has-network", screen === "workspace");
+  $("#networks").hidden = screen !== "workspace";
+  $("#sign-out").hidden = !hasToken();
+  renderHeader();
+}
+
+function renderHeader() {
+  const [colour, text] = live?.connected ? ["good", "● Live"] : ["bad", "○ Not connected"];
+  const connection = live ? text : "";
+  if ($("#connection").textContent !== connection) fill($("#connection"), h("span", { class: colour }, connection));
+  const summary = live?.table?.summary;
+  const figure = (name, value, alarm) =>
+    h("div", {}, h("dt", {}, name), h("dd", { class: alarm ? "bad" : null }, alarm ? "▲ " : "", value));
+  fill(
+    $("#figures"),
+    summary && [
+      figure("Routed flows", `${summary.routed} of ${summary.routed + summary.unrouted}`, summary.unrouted),
+      figure("Worst rate", `${rate(summary.min_rate_mbps)} Mbit/s`),
+      figure("Mean rate", `${rate(summary.mean_rate_mbps)} Mbit/s`),
+      figure("Nodes out of sync", live.outOfSync, live.outOfSync),
+    ],
+  );
+}
+
+async function open(wanted = new URLSearchParams(location.search).get("network")) {
+  const { items } = await call("GET", "v1/networks");
+  $("#welcome-back").hidden = !items.length;
+  if (!items.length) {
+    show("welcome");
+    looking = setTimeout(start, LOOK_AGAIN_MS);
+    return;
+  }
+  const { id, name } = items.find((each) => each.id === wanted) ?? items[0];
+  show("workspace");
+  history.replaceState(null, "", `?${new URLSearchParams({ network: id })}`);
+  document.title = `${name ?? id} · RRO controller`;
+  fill($("#networks"), items.map((each) => h("option", { value: each.id }, each.id)));
+  $("#networks").value = id;
+  live = new Live(id);
+  workspace.open(live);
+  live.addEventListener("change", renderHeader);
+  live.addEventListener("status", renderHeader);
+  live.addEventListener("gone", start);
+}
+
+async function start() {
+  try {
+    const me = await call("GET", "v1/me");
+    document.body.classList.toggle("is-viewer", me.role === "viewer");
+    if (me.role === "node") return askForToken("A node's token cannot open this page.");
+    await open();
+  } catch (error) {
+    if (error.status === 401) return;
+    complain(error);
+    looking = setTimeout(start, LOOK_AGAIN_MS);
+  }
+}
+
+function askForToken(why) {
+  setToken(null);
+  show("sign-in");
+  if (why) say(why, "bad");
+  $("#sign-in input").focus();
+}
+
+async function recompute() {
+  const before = live.table?.version;
+  const { version, summary } = await live.api.post("recompute");
+  say(version === before ? "Recomputed: no flow had a better path." : `Recomputed: utility is now ${summary.utility.toFixed(3)}.`);
+}
+
+async function signIn({ target }) {
+  setToken(target.elements.token.value.trim());
+  target.reset();
+  say("");
+  await start();
+}
+
+addEventListener("unauthorised", () => askForToken(hasToken() && "That token is unknown or revoked."));
+$("#sign-in form").addEventListener("submit", action(signIn));
+$("#sign-out").addEventListener("click", () => askForToken());
+$("#networks").addEventListener("change", ({ target }) => open(target.value).catch(complain));
+$("#recompute").addEventListener("click", action(recompute));
+$("#add-network").addEventListener("click", () => show("welcome"));
+$("#welcome-back").addEventListener("click", start);
+setUpWelcome(open);
+start();
