@@ -3,7 +3,6 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 
 from controller.api import (
     analysis,
@@ -14,6 +13,7 @@ from controller.api import (
     items,
     networks,
     openapi,
+    page,
     problems,
     reports,
     routes,
@@ -62,5 +62,5 @@ def create_app(runtime: Runtime, host: str = "localhost", locked: bool = False) 
     app.add_middleware(RequestLog)  # last, so that it sees what the others refuse
     problems.install(app)
     openapi.install(app)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    page.install(app)
     return app

@@ -36,7 +36,7 @@ def give_tour(url: str, fleet: MockFleet) -> None:
         fleet.wait_until(lambda: all(len(fleet.nodes[source].received) > 1 for source in moved))
         _show_who_heard(fleet)
 
-    print(f"\nThe controller is at {url} and its API docs are at {url}/docs. To bring the link back:\n")
+    print(f"\nSee it on the page at {url}/ (API docs: {url}/docs). To bring the link back:\n")
     print(f"""  curl -X PATCH {url}{NETWORK}/links/{link} -d '{{"state": "up"}}'""")
     print(f"  curl -X POST {url}{NETWORK}/recompute")
     print("\nCtrl-C stops the demo.", flush=True)

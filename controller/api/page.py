@@ -1,0 +1,49 @@
+"""The operator's page: plain files, which use the public API alone."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi.responses import FileResponse, Response
+from fastapi.staticfiles import StaticFiles
+
+PACKAGE = Path(__file__).parents[1]
+STATIC = PACKAGE / "web" / "static"
+# The style sheets that force-graph adds to the page. The browser's console gives those of a new version.
+LIBRARY_STYLES = (
+    "'sha256-jtRRMYY2VbEXuBKbHvqM1/fPT8vazFrEooXdvwUK4y8='",
+    "'sha256-9xjtvxMT1ApHlgn9ohbh2FNfvK5Tqtzy94BjfXBeMSY='",
+    "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='",
+)
+POLICY = (
+    f"default-src 'none'; script-src 'self'; style-src 'self' {' '.join(LIBRARY_STYLES)}; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+HEADERS = {
+    "Content-Security-Policy": POLICY,
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+
+class PageFiles(StaticFiles):
+    def file_response(self, full_path: Any, *args: Any, **options: Any) -> Response:
+        response = super().file_response(full_path, *args, **options)
+        response.headers.update(HEADERS)
+        if Path(full_path).suffix == ".js":  # some systems' own tables say text/plain, which browsers refuse
+            response.headers["Content-Type"] = "text/javascript; charset=utf-8"
+        return response
+
+
+def install(app: FastAPI) -> None:
+    @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
+    async def page() -> FileResponse:
+        return FileResponse(STATIC / "index.html", headers=HEADERS)
+
+    @app.get("/static/example.yaml", include_in_schema=False)
+    async def example() -> FileResponse:
+        return FileResponse(PACKAGE / "example.yaml", headers=HEADERS, media_type="application/yaml")
+
+    app.mount("/static", PageFiles(directory=STATIC))
