@@ -21,6 +21,7 @@ PATIENCE_S = 900
 class Served:
     def __init__(self, client: httpx.Client, process: psutil.Process) -> None:
         self._client, self._process = client, process
+        self.url = str(client.base_url)
 
     def call(self, method: str, path: str = "", body: object = None, wait: bool = False) -> Any:
         """A request below the network, which must succeed."""

@@ -13,6 +13,7 @@ const MARGIN = { x: 60, top: 70, bottom: 100 };
 
 export class NetworkMap {
   #graph;
+  #surface;
   #nodes = new Map();
   #links = new Map();
   #shape = "";
@@ -46,6 +47,7 @@ export class NetworkMap {
     graph.d3Force("link").distance(LINK_LENGTH);
     graph.d3Force("charge").strength(-60).theta(1.2).distanceMax(20 * LINK_LENGTH);
     this.#graph = graph;
+    this.#surface = surface;
 
     const at = ({ offsetX, offsetY }) => nearest(this.#scene(), offsetX, offsetY);
     surface.addEventListener("click", (event) => onPick(at(event)));
@@ -54,7 +56,7 @@ export class NetworkMap {
       else surface.title = at(event)?.id ?? "";
     });
     surface.addEventListener("wheel", () => this.#release(), { capture: true, passive: true });
-    addControls(element, surface, { zoom: (by) => this.#zoom(by), pan: (x, y) => this.#pan(x, y), fit: () => this.fit() });
+    addControls(element, surface, { zoom: (by) => this.#zoom(by), pan: (x, y) => this.#pan(x, y), fit: () => this.fit(0) });
     new ResizeObserver(() => {
       if (element.clientWidth) graph.width(element.clientWidth).height(element.clientHeight);
       this.#frame();
@@ -96,8 +98,9 @@ export class NetworkMap {
     this.#frame();
   }
 
-  fit() {
-    this.#framed = {};
+  // A few remote nodes stay out of view, unless `trim` is 0.
+  fit(trim = 0.01) {
+    this.#framed = { trim };
     this.#frame();
   }
 
@@ -105,11 +108,13 @@ export class NetworkMap {
     const data = { nodes: [...this.#nodes.values()], links: [...this.#links.values()] };
     spreadParallel(data.links);
     const steps = place(data.nodes, data.links) ? LAYOUT_STEPS : 0;
+    this.#surface.ariaBusy = "true";
     const atOnce = data.nodes.length <= LAID_OUT_AT_ONCE;
     this.#graph.warmupTicks(atOnce ? steps : 0).cooldownTicks(atOnce ? 0 : steps).graphData(data);
   }
 
   #settle() {
+    this.#surface.ariaBusy = "false";
     for (const node of this.#graph.graphData().nodes) Object.assign(node, { fx: node.x, fy: node.y });
     this.#frame();
     this.#redraw();
@@ -118,7 +123,7 @@ export class NetworkMap {
   #frame() {
     if (!this.#framed || !this.#nodes.size) return;
     const graph = this.#graph;
-    const all = bounds([...this.#nodes.values()]);
+    const all = bounds([...this.#nodes.values()], this.#framed.trim);
     const box = this.#framed.nodes ? bounds(this.#framed.nodes) : all;
     const room = [graph.width() - 2 * MARGIN.x, graph.height() - MARGIN.top - MARGIN.bottom];
     const zoomFor = ({ width, height }) => Math.min(Math.max(room[0], 50) / width, Math.max(room[1], 50) / height);

@@ -2,9 +2,14 @@
 
 const REACH_PX = 9;
 
-export function bounds(nodes) {
-  const range = (axis) =>
-    nodes.reduce(([low, high], node) => [Math.min(low, node[axis]), Math.max(high, node[axis])], [Infinity, -Infinity]);
+// With `trim`, that share of the nodes is left out on each side, if they are so far out that they squeeze the rest.
+export function bounds(nodes, trim = 0) {
+  const range = (axis) => {
+    const sorted = Float64Array.from(nodes, (node) => node[axis]).sort();
+    const skipped = Math.floor(trim * sorted.length);
+    const [low, high] = [sorted[skipped], sorted.at(-1 - skipped)];
+    return sorted.at(-1) - sorted[0] > 1.4 * (high - low) ? [low, high] : [sorted[0], sorted.at(-1)];
+  };
   const [[left, right], [top, bottom]] = [range("x"), range("y")];
   return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top };
 }

@@ -96,14 +96,17 @@ function diamond(context, [x, y], theme) {
 // In order of importance, leaving out any that would touch an earlier one. A crowded view gets fewer.
 function labels(context, nodes, litNodes, { theme, scale, dimmed }) {
   Object.assign(context, { font: "500 12px system-ui, sans-serif", textAlign: "center", lineJoin: "round" });
-  Object.assign(context, { strokeStyle: theme.bg, lineWidth: 4 });
+  Object.assign(context, { strokeStyle: theme.bg, lineWidth: 4, textBaseline: "middle" });
   const taken = [];
   for (const node of nodes) {
     const lit = litNodes.has(node);
     if (taken.length >= MOST_LABELS * (lit ? 1 : scale)) break;
     const text = node.id.length > LONGEST_LABEL ? `${node.id.slice(0, LONGEST_LABEL - 1)}…` : node.id;
     const gap = lit ? 3 : 3 / scale ** 2;
-    const box = { x: node.px, y: node.py - (lit ? 13 : 4 + 8 * scale), half: text.length * 3.5 };
+    const linksLeadUp = node.neighbours.every((other) => other.py < node.py + Math.abs(other.px - node.px) * 0.45);
+    const offset = lit ? 17 : 8 + 7 * scale;
+    const below = linksLeadUp && node.neighbours.some((other) => other.py < node.py);
+    const box = { x: node.px, y: node.py + (below ? offset : -offset), half: text.length * 3.5 };
     const touches = (other) => Math.abs(other.x - box.x) < other.half + box.half + gap && Math.abs(other.y - box.y) < 12 + gap;
     if (node.outside || taken.some(touches)) continue;
     taken.push(box);
