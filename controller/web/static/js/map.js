@@ -5,7 +5,7 @@ import { addControls } from "./map/controls.js";
 import { bounds, nearest, spreadParallel } from "./map/geometry.js";
 import { lineOf, readTheme } from "./map/look.js";
 import { paint } from "./map/paint.js";
-import { LINK_LENGTH, place } from "./map/place.js";
+import { gather, LINK_LENGTH, place } from "./map/place.js";
 
 const LAYOUT_STEPS = 150;
 const LAID_OUT_AT_ONCE = 300; // more nodes settle in view, so that the page keeps answering
@@ -38,14 +38,14 @@ export class NetworkMap {
       .linkColor((link) => link.line.colour)
       .linkWidth((link) => link.line.width)
       .linkLineDash((link) => link.line.dash?.map((length) => length / graph.zoom()))
-      .d3Force("center", null)
+      .d3Force("center", (alpha) => gather(graph.graphData().nodes, alpha))
       .d3AlphaDecay(0.03)
       .onEngineTick(() => this.#frame())
       .onEngineStop(() => this.#settle())
       .onRenderFramePre(() => this.#chooseLines())
       .onRenderFramePost((context) => paint(context, this.#scene()));
     graph.d3Force("link").distance(LINK_LENGTH);
-    graph.d3Force("charge").strength(-60).theta(1.2).distanceMax(20 * LINK_LENGTH);
+    graph.d3Force("charge").strength(-30).theta(1.2);
     this.#graph = graph;
     this.#surface = surface;
 

@@ -21,7 +21,7 @@ export function place(nodes, links) {
     for (const node of from.neighbours) if (node.x === undefined) nudge(node, from, placed.push(node));
   }
   let islands = placed.length ? 1 : 0;
-  const clearOf = Math.sqrt(nodes.length) * LINK_LENGTH;
+  const clearOf = (Math.sqrt(nodes.length) * LINK_LENGTH) / 2;
   for (const start of nodes.toSorted((a, b) => b.neighbours.length - a.neighbours.length)) {
     if (start.x !== undefined) continue;
     const [radius, angle] = [islands && clearOf + LINK_LENGTH * Math.sqrt(islands), islands++ * GOLDEN_ANGLE];
@@ -65,4 +65,12 @@ function unfold(start) {
   const south = farthest((node) => Math.min(west.get(node), east.get(node)) + north.get(node));
   const between = (from, to, node) => (from.get(node) - to.get(node)) * LINK_LENGTH * 0.7;
   return members.map((node) => [node, between(west, east, node), between(north, south, node)]);
+}
+
+// A pull to the middle, or nodes with no link to the rest would be pushed far away.
+export function gather(nodes, alpha) {
+  for (const axis of ["x", "y"]) {
+    const middle = nodes.reduce((sum, node) => sum + node[axis], 0) / nodes.length;
+    for (const node of nodes) node[`v${axis}`] += (middle - node[axis]) * alpha * (node.neighbours.length ? 0.015 : 0.05);
+  }
 }
