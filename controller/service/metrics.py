@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
@@ -32,6 +32,7 @@ failover_seconds = Histogram(
     buckets=BUCKETS_S,
     registry=_process,
 )
+networks_led = Gauge("rro_networks_led", "Networks whose routes this process writes.", registry=_process)
 requests = Counter("rro_http_requests", "Requests answered.", ["status"], registry=_process)
 
 

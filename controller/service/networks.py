@@ -63,7 +63,7 @@ async def delete_network(runtime: Runtime, write: Write) -> Written:
         return Written(revision=document.revision + 1)
 
     written = await runtime.storage.write(write.network, delete)
-    runtime.signals.send_all()  # whoever waits on it is to find it gone
+    runtime.signals.wake_all()  # whoever waits on it is to find it gone
     return written
 
 

@@ -14,6 +14,8 @@ from controller.notify.courier import Courier
 from controller.notify.guard import Network
 from controller.notify.webhook import Sender
 from controller.routing.algorithms import warm_up
+from controller.service import metrics
+from controller.service.leading import Alone, AmongReplicas
 from controller.service.mirror import Mirror, Snapshot
 from controller.service.outbox import StoredOutbox
 from controller.service.rollout import Usher
@@ -21,11 +23,10 @@ from controller.service.signals import Signals
 from controller.service.storage import Storage
 from controller.service.writer import Writer
 from controller.store.database import Database
-from controller.store.documents import network_keys
 from controller.store.errors import UnavailableError
 
 log = logging.getLogger(__name__)
-ADOPT_EVERY_S = 1.0  # a restore by another process sends no signal
+ADOPT_EVERY_S = 0.5  # neither a restore nor a replica's death sends a signal
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,11 @@ class Runtime:
         self.database.migrate()
         self.signals = Signals()
         self.storage = Storage(self.database, threads=4)  # for requests
-        self._background = Storage(self.database, threads=4)  # so that a flood of requests delays no repair
+        self._replicated = not self.database.file
+        # Apart, so that a flood of requests delays no repair.
+        self._background = Storage(self.database, threads=4, fenced=self._replicated)
+        self._leading = (AmongReplicas if self._replicated else Alone)(self._background)
+        self._keys: set[int] = set()
         self._optimisers = ThreadPoolExecutor(2, "optimise", _give_way)
         self._mirrors: dict[int, Mirror] = {}
         self._tasks: dict[int, asyncio.Task[None]] = {}
@@ -66,6 +71,13 @@ class Runtime:
             asyncio.create_task(self._compile()),
             asyncio.create_task(self.signals.repeat(("networks",), self._adopt)),
         ]
+        if self._replicated:
+            from controller.store.wakeups import Wakeups
+
+            log.info("Replica %s", self.database.replica)
+            wakeups = Wakeups(self.database, self.signals.wake, self.signals.wake_all)
+            self.signals.relay = wakeups.send
+            own.append(asyncio.create_task(wakeups.run()))
         try:
             yield
         finally:
@@ -76,6 +88,7 @@ class Runtime:
             await asyncio.gather(*tasks, return_exceptions=True)
             await self._sender.close()
             self._optimisers.shutdown(wait=False, cancel_futures=True)
+            self._leading.close()
             self._background.close()
             self.storage.close()
             self.database.close()
@@ -102,19 +115,23 @@ class Runtime:
             self._compiled.set()
 
     async def _adopt(self) -> float:
-        keys = await self._background.reading(network_keys)
-        for key in self._mirrors.keys() - keys:
+        networks = await self._leading.networks(self._compiled.is_set())
+        led = {key for key, ours in networks.items() if ours}
+        for key in self._mirrors.keys() - networks.keys():
             del self._mirrors[key]
-        for key in self._tasks.keys() - keys:
+        if self._keys - networks.keys():
+            self.signals.wake_all()  # whoever waits on one that is gone is to find that out
+        self._keys = set(networks)
+        for key in self._tasks.keys() - led:
             self._tasks.pop(key).cancel()
-            self.signals.send_all()  # whoever waits on it is to find it gone
-        for key in keys - self._tasks.keys():
+        for key in led - self._tasks.keys():
             self._tasks[key] = asyncio.create_task(self._tend(key))
+        metrics.networks_led.set(len(led))
         return ADOPT_EVERY_S
 
     async def _tend(self, key: int) -> None:
         outbox, usher = StoredOutbox(self._background, self.signals, key), Usher(self._background, self.signals, key)
-        courier = Courier(outbox, self._sender, lambda: self.signals.send("owed", key))
+        courier = Courier(outbox, self._sender, lambda: self.signals.wake("owed", key))
         writer = Writer(self._mirror(key), self._background, self.signals, self._optimisers)
         try:
             async with asyncio.TaskGroup() as group:

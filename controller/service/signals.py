@@ -14,7 +14,8 @@ T = TypeVar("T")
 Topic = tuple[str | int, ...]
 log = logging.getLogger(__name__)
 
-POLL_S = 10.0  # the most that a lost wake-up costs
+POLL_S = 10.0  # the most that a lost wake-up costs a request
+TASK_POLL_S = 2.0  # and a repair or a delivery
 RETRY_S = 1.0
 
 
@@ -24,9 +25,16 @@ class Signals:
     def __init__(self) -> None:
         self._listeners: dict[Topic, set[asyncio.Event]] = defaultdict(set)
         self._promised: set[Topic] = set()
+        self.relay: Callable[[Topic], None] = lambda _: None
         self.closing = False
 
     def send(self, *topic: str | int) -> None:
+        """In every replica."""
+        self.wake(*topic)
+        self.relay(topic)
+
+    def wake(self, *topic: str | int) -> None:
+        """In this process only."""
         for woken in self._listeners.get(topic, ()):
             woken.set()
 
@@ -41,14 +49,14 @@ class Signals:
             self._promised.add(topic)
             asyncio.get_running_loop().call_later(delay_s, keep_promise)
 
-    def send_all(self) -> None:
+    def wake_all(self) -> None:
         for topic in self._listeners:
-            self.send(*topic)
+            self.wake(*topic)
 
     def close(self) -> None:
         """End every wait."""
         self.closing = True
-        self.send_all()
+        self.wake_all()
 
     async def until(self, topic: Topic, check: Callable[[], Awaitable[T | None]], timeout_s: float) -> T | None:
         """The first result of `check` that is not None, or None when time is up."""
@@ -71,7 +79,7 @@ class Signals:
                         "%s failed: %s", step.__qualname__, error, exc_info=not isinstance(error, UnavailableError)
                     )
                     delay_s = RETRY_S
-                await _sleep(woken, POLL_S if delay_s is None else delay_s)
+                await _sleep(woken, TASK_POLL_S if delay_s is None else min(delay_s, TASK_POLL_S))
 
     @contextmanager
     def _listening(self, topic: Topic) -> Iterator[asyncio.Event]:

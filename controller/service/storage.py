@@ -12,8 +12,9 @@ T = TypeVar("T")
 
 
 class Storage:
-    def __init__(self, database: Database, threads: int) -> None:
-        self.database = database
+    def __init__(self, database: Database, threads: int, fenced: bool = False) -> None:
+        """`fenced` writes fail unless this replica is the network's writer."""
+        self.database, self._fenced = database, fenced
         # Apart, so that writes which wait for a lock hold up no read.
         self._readers = ThreadPoolExecutor(threads, "read")
         self._writers = ThreadPoolExecutor(threads, "write")
@@ -39,7 +40,13 @@ class Storage:
         return await self.reading(lambda transaction: job(Document.open(transaction, network)))
 
     async def write(self, network: str | int, job: Callable[[Document], T]) -> T:
-        return await self.writing(lambda transaction: job(Document.open(transaction, network)))
+        def transact(transaction: Transaction) -> T:
+            document = Document.open(transaction, network)
+            if self._fenced:
+                document.insist_on_writer(self.database.replica)
+            return job(document)
+
+        return await self.writing(transact)
 
     def close(self) -> None:
         for pool in (self._readers, self._writers):

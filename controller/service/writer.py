@@ -100,7 +100,7 @@ class Writer:
 
     def _start(self, job: Job, pacer: Pacer) -> None:
         result = asyncio.get_running_loop().run_in_executor(self._optimisers, job.run)
-        result.add_done_callback(lambda _: self._signals.send("changed", self._mirror.key))
+        result.add_done_callback(lambda _: self._signals.wake("changed", self._mirror.key))
         self._running = Running(job, result, time.monotonic())
         pacer.started(job)
 

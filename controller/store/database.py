@@ -1,9 +1,9 @@
 """The connection to the database, and its transactions."""
 
-import os
+import secrets
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,56 +16,54 @@ import filelock
 import pydantic_core
 import sqlalchemy as sa
 
-from api_schemas import InputError
 from api_schemas.fields import Json
+from controller.store import engines
 from controller.store.errors import UnavailableError
 
 Transaction = sa.Connection
-LOCK_WAIT_S = 5
+GLOBAL_LOCK = 0x72726F  # "rro"
+NO_PRIVILEGE = "42501"
 IDS_PER_QUERY = 200  # each connection keeps its latest statements, and long ones take much memory
 ROWS_PER_INSERT = 100
 
 
 class Database:
     def __init__(self, url: str, create: bool = True) -> None:
-        self.file = _sqlite_file(url)
-        if not create and not self.file.is_file():
-            raise InputError(f"there is no database at {self.file}; name one with --database")
-        self._claim: filelock.BaseFileLock | None = None
-        with suppress(OSError):  # it will hold secrets; if it cannot be made, connecting says why
-            os.close(os.open(self.file, os.O_CREAT | os.O_EXCL, 0o600))
-        self._engine = sa.create_engine(
-            url,
-            connect_args={"timeout": LOCK_WAIT_S},
-            pool_size=16,
-            max_overflow=-1,
-            hide_parameters=True,
-            json_serializer=lambda value: pydantic_core.to_json(value).decode(),
-            json_deserializer=pydantic_core.from_json,
+        parts = engines.parse(url)
+        self.replica = secrets.token_hex(6)
+        self.file = Path(parts.database or "") if parts.drivername == "sqlite" else None
+        self.parameters = {} if self.file else engines.postgres_parameters(parts, self.replica)
+        self._engine = (
+            engines.sqlite_engine(parts, self.file, create) if self.file else engines.postgres_engine(self.parameters)
         )
-        sa.event.listen(self._engine, "connect", _configure)
+        self._claim: filelock.BaseFileLock | None = None
         # SQLite's own writers poll for their turn, which is slow and unfair.
         self._turn = threading.Lock()
 
     @contextmanager
     def reading(self) -> Iterator[Transaction]:
         """One consistent view."""
-        with self._transaction("BEGIN") as transaction:
+        begin = "BEGIN" if self.file else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+        with self._transaction(begin, writes=False) as transaction:
             yield transaction
 
     @contextmanager
     def writing(self) -> Iterator[Transaction]:
-        """Durable once the block ends; an exception undoes all of it."""
-        if not self._turn.acquire(timeout=2 * LOCK_WAIT_S):
+        """Durable once the block ends; an exception undoes all of it. On PostgreSQL, opening a network locks it."""
+        if self.file and not self._turn.acquire(timeout=2 * engines.LOCK_WAIT_S):
             raise UnavailableError("the database is busy")
+        begin = "BEGIN IMMEDIATE" if self.file else "SET TRANSACTION ISOLATION LEVEL READ COMMITTED"
         try:
-            with self._transaction("BEGIN IMMEDIATE") as transaction:
+            with self._transaction(begin, writes=True) as transaction:
                 yield transaction
         finally:
-            self._turn.release()
+            if self.file:
+                self._turn.release()
 
     def claim(self) -> None:
         """Be the file's only server until `close`. The system frees the lock however the process ends."""
+        if not self.file:
+            return
         self._claim = filelock.FileLock(f"{self.file.resolve()}.lock", mode=0o600, thread_local=False)
         try:
             self._claim.acquire(blocking=False)
@@ -84,6 +82,7 @@ class Database:
                 return  # with no wait for the write lock
         config = _config()
         with self.writing() as config.attributes["connection"]:
+            exclude_others(config.attributes["connection"])
             try:
                 alembic.command.upgrade(config, migration)
             except alembic.util.CommandError as error:
@@ -99,15 +98,28 @@ class Database:
             self._claim.release()
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Transaction]:
+    def _transaction(self, begin: str, writes: bool) -> Iterator[Transaction]:
         try:
             with self._engine.begin() as connection:
+                connection.info["writes"] = writes
                 connection.exec_driver_sql(begin)
                 yield connection
-        except (sa.exc.IntegrityError, sa.exc.ProgrammingError):
-            raise  # our own mistakes, which waiting will not mend
         except sa.exc.DBAPIError as error:
-            raise UnavailableError(f"the database cannot be used: {error.orig}") from None
+            ours = isinstance(error, sa.exc.IntegrityError | sa.exc.ProgrammingError)
+            if ours and getattr(error.orig, "sqlstate", None) != NO_PRIVILEGE:
+                raise  # waiting will not mend it
+            raise unavailable(error.orig) from None
+
+
+def unavailable(cause: BaseException | None) -> UnavailableError:
+    return UnavailableError(f"the database cannot be used: {str(cause).partition(chr(10))[0]}")
+
+
+def exclude_others(transaction: Transaction) -> None:
+    """For writes that belong to no one network. On SQLite every write is alone already."""
+    if transaction.dialect.name == "postgresql":
+        transaction.exec_driver_sql("SET LOCAL lock_timeout = '10min'")  # another replica may be migrating
+        transaction.exec_driver_sql(f"SELECT pg_advisory_xact_lock({GLOBAL_LOCK})")
 
 
 def current_migration(transaction: Transaction) -> str | None:
@@ -127,14 +139,14 @@ def upsert(transaction: Transaction, table: sa.Table, rows: Sequence[Json], keep
     if not rows:
         return
     dialect, names, key = transaction.dialect, list(rows[0]), table.primary_key.c.keys()
-    quote = dialect.identifier_preparer.quote
+    quote, mark = dialect.identifier_preparer.quote, "?" if dialect.name == "sqlite" else "%s"
     encoders = {name: table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in names}
     updates = ", ".join(f"{quote(name)} = excluded.{quote(name)}" for name in names if name not in (*key, *keep))
     insert = f"INSERT INTO {quote(table.name)} ({', '.join(map(quote, names))}) VALUES"
     conflict = f"ON CONFLICT ({', '.join(map(quote, key))}) DO UPDATE SET {updates}"
     for start in range(0, len(rows), ROWS_PER_INSERT):
         some = rows[start : start + ROWS_PER_INSERT]
-        marks = ", ".join([f"({', '.join('?' * len(names))})"] * len(some))
+        marks = ", ".join([f"({', '.join([mark] * len(names))})"] * len(some))
         values = [encode(row[name]) if encode else row[name] for row in some for name, encode in encoders.items()]
         transaction.exec_driver_sql(f"{insert} {marks} {conflict}", tuple(values))
 
@@ -157,19 +169,3 @@ def _config() -> alembic.config.Config:
 
 def _scripts() -> alembic.script.ScriptDirectory:
     return alembic.script.ScriptDirectory.from_config(_config())
-
-
-def _sqlite_file(url: str) -> Path:
-    try:
-        parts = sa.make_url(url)
-    except (sa.exc.ArgumentError, ValueError):
-        parts = None
-    if parts is None or parts.drivername != "sqlite" or not parts.database or parts.database == ":memory:":
-        raise InputError("--database must name a file, as in sqlite:///rro.db")
-    return Path(parts.database)
-
-
-def _configure(connection: Any, _: object) -> None:
-    connection.isolation_level = None  # transactions begin where we say so
-    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
-        connection.execute(f"PRAGMA {pragma}")

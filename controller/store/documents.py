@@ -13,8 +13,8 @@ from pydantic_core import from_json
 from api_schemas.fields import Json
 from api_schemas.references import SECTIONS
 from api_schemas.rest import NetworkInfo, Page
-from controller.store.database import Transaction, batches, mentions, upsert
-from controller.store.errors import NotFoundError
+from controller.store.database import Transaction, batches, exclude_others, mentions, upsert
+from controller.store.errors import NotFoundError, UnavailableError
 from controller.store.schema import changes, items, networks, route_tables
 
 CHANGES_KEPT = 1000
@@ -45,13 +45,16 @@ class Document:
         self.head: Json = row.head
         self.recomputes_asked: int = row.recomputes_asked
         self.recompute_author: str = row.recompute_author or ANONYMOUS
+        self._writer: str | None = row.writer
         self._next_position: int = row.next_position
         self._touched: Touched | None = defaultdict(list)
 
     @staticmethod
     def find(transaction: Transaction, network: str | int) -> "Document | None":
         """By id or by key."""
-        row = transaction.execute(_BY_ID if isinstance(network, str) else _BY_KEY, {"network": network}).first()
+        query = _BY_ID if isinstance(network, str) else _BY_KEY
+        query = query.with_for_update(key_share=True) if transaction.info["writes"] else query
+        row = transaction.execute(query, {"network": network}).first()
         return Document(transaction, row) if row else None
 
     @staticmethod
@@ -64,9 +67,17 @@ class Document:
 
     @staticmethod
     def create(transaction: Transaction, network: str) -> "Document":
+        exclude_others(transaction)
+        if made_meanwhile := Document.find(transaction, network):
+            return made_meanwhile
         row = {"id": network, "epoch": secrets.token_hex(16), "head": {}}
         transaction.execute(networks.insert().values(**row, revision=0, next_position=0, recomputes_asked=0))
         return Document.open(transaction, network)
+
+    def insist_on_writer(self, replica: str) -> None:
+        """The fence. The row stays locked, so nobody can take over before this transaction ends."""
+        if self._writer != replica:
+            raise UnavailableError(f"another replica has taken over network {self.id!r}")
 
     def whole(self) -> Json:
         lists = {section: self.entries() if section == "interference" else self.all(section) for section in SECTIONS}

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from api_schemas import InputError
 from controller.store.backup import ROWS_PER_INSERT, load_backup
-from controller.store.database import Database, Transaction
+from controller.store.database import Database, Transaction, exclude_others
 from controller.store.documents import network_keys
 from controller.store.schema import metadata, networks, subscriptions
 
@@ -21,6 +21,7 @@ def restore_backup(file: Path, url: str, replace: bool) -> int:
         with closing(Database(url)) as database:
             database.migrate()
             with scratch.reading() as source, database.writing() as target:
+                exclude_others(target)
                 if not replace and network_keys(target):
                     raise InputError("the database already holds networks; add --replace to discard them")
                 return _copy(source, target)
@@ -31,7 +32,10 @@ def _copy(source: Transaction, target: Transaction) -> int:
     # New keys tell a running server that all it knew of these networks is void.
     keys = {}
     for row in source.execute(networks.select()).mappings():
-        values = {name: value for name, value in row.items() if name != "key"} | {"epoch": secrets.token_hex(16)}
+        values = {name: value for name, value in row.items() if name != "key"} | {
+            "epoch": secrets.token_hex(16),
+            "writer": None,
+        }
         keys[row["key"]] = target.execute(networks.insert().returning(networks.c.key), values).scalar_one()
     for table in metadata.sorted_tables:
         if table is networks:

@@ -22,6 +22,7 @@ networks = Table(
     Column("next_position", BigInteger, nullable=False),
     Column("recomputes_asked", BigInteger, nullable=False),
     Column("recompute_author", Text),  # who asked last
+    Column("writer", Text),  # on PostgreSQL, the one replica that may publish
     sqlite_autoincrement=True,
 )
 

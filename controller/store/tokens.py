@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from api_schemas import InputError
 from api_schemas.access import Caller, Token, TokenWish
-from controller.store.database import Transaction, upsert
+from controller.store.database import Transaction, exclude_others, upsert
 from controller.store.errors import NotFoundError
 from controller.store.schema import tokens
 
@@ -17,6 +17,7 @@ _any = sa.select(tokens.c.name).limit(1)
 
 
 def add(transaction: Transaction, wish: TokenWish, name: str, digest: str) -> Token:
+    exclude_others(transaction)
     if transaction.scalar(_any.where(tokens.c.name == name, _live)):
         raise InputError(f"token {name!r} exists; revoke it first, or choose another name")
     row = wish.model_dump() | {"name": name, "digest": digest, "created_at": int(time.time()), "revoked_at": None}

@@ -18,6 +18,7 @@ def upgrade() -> None:
         sa.Column("next_position", sa.BigInteger(), nullable=False),
         sa.Column("recomputes_asked", sa.BigInteger(), nullable=False),
         sa.Column("recompute_author", sa.Text(), nullable=True),
+        sa.Column("writer", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("key"),
         sa.UniqueConstraint("id"),
         sqlite_autoincrement=True,
