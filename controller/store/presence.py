@@ -24,7 +24,8 @@ _END_THE_SILENT = """
             AND state_change < now() - make_interval(secs => %s))
 """
 _READY = """
-    SELECT substring(application_name FROM '^rro:(\\w+) ready$') FROM pg_stat_activity WHERE datname = current_database()
+    SELECT substring(application_name FROM '^rro:(\\w+) ready$') FROM pg_stat_activity
+    WHERE datname = current_database()
 """
 
 
