@@ -14,7 +14,7 @@ from controller.service.runtime import Runtime
 from controller.store.database import Transaction
 from controller.store.documents import ANONYMOUS, Document, list_networks
 
-BATCH_S = 0.25
+BATCH_S = 0.5
 
 
 class Write(NamedTuple):

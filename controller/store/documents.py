@@ -22,6 +22,9 @@ REPORTS = "reports"  # a section that is no part of the document
 ANONYMOUS = "anonymous"
 Touched = dict[str, list[str]]
 _BY_ID, _BY_KEY = (sa.select(networks).where(networks.c[name] == sa.bindparam("network")) for name in ("id", "key"))
+_LOCKED = {query: query.with_for_update(key_share=True) for query in (_BY_ID, _BY_KEY)}
+_UPDATE = networks.update().where(networks.c.key == sa.bindparam("which"))
+_NEW_CHANGE = changes.insert()
 _SECTION = sa.select(items.c.position, items.c.id, items.c.body).where(
     items.c.network == sa.bindparam("network"), items.c.section == sa.bindparam("section")
 )
@@ -53,7 +56,7 @@ class Document:
     def find(transaction: Transaction, network: str | int) -> "Document | None":
         """By id or by key."""
         query = _BY_ID if isinstance(network, str) else _BY_KEY
-        query = query.with_for_update(key_share=True) if transaction.info["writes"] else query
+        query = _LOCKED[query] if transaction.info["writes"] else query
         row = transaction.execute(query, {"network": network}).first()
         return Document(transaction, row) if row else None
 
@@ -173,7 +176,7 @@ class Document:
         self.revision += 1
         self._update(revision=self.revision, head=self.head, next_position=self._next_position)
         row = {"network": self.key, "revision": self.revision, "touched": self._touched, "at": time.time()}
-        self.transaction.execute(changes.insert(), row | {"author": author, "description": description})
+        self.transaction.execute(_NEW_CHANGE, row | {"author": author, "description": description})
         if self.revision % 100 == 0:
             old = (changes.c.network == self.key) & (changes.c.revision <= self.revision - CHANGES_KEPT)
             self.transaction.execute(changes.delete().where(old))
@@ -186,7 +189,7 @@ class Document:
         self.transaction.execute(networks.delete().where(networks.c.key == self.key))
 
     def _update(self, **values: Any) -> None:
-        self.transaction.execute(networks.update().where(networks.c.key == self.key), values)
+        self.transaction.execute(_UPDATE, values | {"which": self.key})
 
     def _in(self, section: str) -> sa.ColumnElement[bool]:
         return (items.c.network == self.key) & (items.c.section == section)
