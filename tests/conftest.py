@@ -2,12 +2,17 @@
 
 import os
 import uuid
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
 
 import pytest
 
 from controller.node.mock import MockFleet
+from tests.support.postgres import LACKING, Postgres
 from tests.support.server import Api, ServerProcess
+
+ON_BOTH_DATABASES = [Path(__file__).parent / name for name in ("api", "store", "notify/test_transit.py")]
 
 
 def pytest_sessionstart(session):
@@ -34,27 +39,56 @@ def pytest_make_collect_report():
     return _forbid_skip_in_ci((yield))
 
 
+def pytest_generate_tests(metafunc):
+    test = metafunc.definition
+    on_both = any(map(test.path.is_relative_to, ON_BOTH_DATABASES)) and not test.get_closest_marker("sqlite_only")
+    if on_both and "database_kind" in metafunc.fixturenames:
+        metafunc.parametrize("database_kind", ["sqlite", "postgresql"])
+
+
+@pytest.fixture
+def database_kind():
+    return "sqlite"
+
+
 @pytest.fixture(scope="session")
-def new_database(tmp_path_factory):
-    """`with new_database() as url`: the one source of empty databases."""
+def common_postgres():
+    """Call it for the server, which starts when first needed."""
+    with ExitStack() as stack:
+        yield cache(lambda: pytest.skip(LACKING) if LACKING else stack.enter_context(Postgres()))
+
+
+@pytest.fixture(scope="session")
+def new_database(tmp_path_factory, common_postgres):
+    """`with new_database(kind) as url`: the one source of empty databases."""
 
     @contextmanager
-    def make():
-        yield f"sqlite:///{tmp_path_factory.mktemp('database') / 'rro.db'}"
+    def make(kind="sqlite"):
+        if kind == "sqlite":
+            yield f"sqlite:///{tmp_path_factory.mktemp('database') / 'rro.db'}"
+        else:
+            with common_postgres().database() as url:
+                yield url
 
     return make
 
 
 @pytest.fixture
-def database_url(new_database):
-    with new_database() as url:
+def database_url(new_database, database_kind):
+    with new_database(database_kind) as url:
         yield url
 
 
 @pytest.fixture(scope="session")
-def common_server(new_database):
-    with new_database() as url, ServerProcess(url) as running:
-        yield running
+def common_servers(new_database):
+    """Call it with a kind of database. Each server starts when first needed, and stays."""
+    with ExitStack() as stack:
+        yield cache(lambda kind: stack.enter_context(ServerProcess(stack.enter_context(new_database(kind)))))
+
+
+@pytest.fixture
+def common_server(common_servers, database_kind):
+    return common_servers(database_kind)
 
 
 @pytest.fixture

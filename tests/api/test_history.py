@@ -1,11 +1,8 @@
-import json
 import random
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from itertools import product
 
-import httpx
-
+from tests.support.events import listening
 from tests.support.networks import diamond, flow, random_network
 from tests.support.server import Api
 
@@ -98,21 +95,6 @@ def test_an_items_tag_outlives_other_writes_and_lets_one_rival_win(api):
     with ThreadPoolExecutor() as pool:
         answers = pool.map(lambda ms: api.patch("links", "ab", json={"latency_ms": ms}, headers=guard), range(4))
     assert sorted(each.status_code for each in answers) == [200, 412, 412, 412]
-
-
-@contextmanager
-def listening(api, last_id=None):
-    def events(lines):
-        fields = {}
-        for line in lines:
-            if line:
-                fields.update([line.split(": ", 1)])
-            elif "event" in fields:
-                yield fields.pop("event"), fields["id"], json.loads(fields["data"])
-
-    url, headers = f"{api.url}/v1/networks/{api.network}/events", {"Last-Event-ID": last_id} if last_id else {}
-    with httpx.stream("GET", url, headers=headers, timeout=30, trust_env=False) as response:
-        yield events(response.iter_lines())
 
 
 def test_events_announce_changes_and_resume_where_they_stopped(api):

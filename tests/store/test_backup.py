@@ -39,8 +39,8 @@ def contents(database):
         return {name: transaction.execute(table.select()).all() for name, table in metadata.tables.items()}
 
 
-def test_a_new_database_gets_all_but_the_epoch(database, file, new_database):
-    with new_database() as url:
+def test_a_new_database_gets_all_but_the_epoch(database, file, new_database, database_kind):
+    with new_database(database_kind) as url:
         restore_backup(file, url, replace=False)
         with closing(Database(url)) as copy:
             new, old = contents(copy), contents(database)
@@ -65,6 +65,7 @@ def test_a_refused_restore_changes_nothing(database, database_url, file):
     assert contents(database) == before
 
 
+@pytest.mark.sqlite_only
 def test_a_backup_overwrites_only_a_backup(database, file):
     assert write_backup(database, file) == 1
     with pytest.raises(InputError, match="left alone"):
@@ -83,7 +84,7 @@ def test_a_restore_undoes_no_revocation(database, database_url, file):
     assert {row.name: row.revoked_at for row in contents(database)["tokens"]} == {"lost": None, "leaked": 2}
 
 
-def test_an_older_backup_is_migrated(database, file, new_database, tmp_path, monkeypatch):
+def test_an_older_backup_is_migrated(database, file, new_database, database_kind, tmp_path, monkeypatch):
     config, newest = database_module._config(), database_module.newest_migration()
     scripts = shutil.copytree(Path(database_module.__file__).with_name("migrations"), tmp_path / "migrations")
     (scripts / "versions" / "later.py").write_text(
@@ -92,7 +93,7 @@ def test_an_older_backup_is_migrated(database, file, new_database, tmp_path, mon
     )
     config.set_main_option("script_location", str(scripts))
     monkeypatch.setattr(database_module, "_config", lambda: config)
-    with new_database() as url:
+    with new_database(database_kind) as url:
         restore_backup(file, url, replace=False)
         with closing(Database(url)) as copy, copy.reading() as transaction:
             assert Document.open(transaction, "migrated").whole() == diamond()
