@@ -1,1 +1,1 @@
-"""The node's side of notifications."""
+"""What runs on a node: the agent, its peer mode, and mocks of it."""
