@@ -6,6 +6,7 @@ from api_schemas.analysis import Comparison, Contender
 from api_schemas.simulation import Scenario, SimulatedSummary
 from api_schemas.validation import validate
 from controller.cli import options
+from controller.cli.files import File, tries_algorithms
 from controller.cli.output import delay, print_json, print_table, rate
 from controller.cli.progress import progress
 
@@ -13,18 +14,15 @@ COLUMNS = ["Algorithm", ">Routed", ">Mean Mbit/s", ">Worst", ">Fairness", ">Util
 DELAY_COLUMNS = [">Delay ms", ">p99 ms", ">Longest queue"]
 
 
+@tries_algorithms
 def compare(
-    file: options.File,
-    rate_model: options.RateModel = None,
-    hop_penalty: options.HopPenalty = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
+    file: File,
     with_delay: Annotated[bool, typer.Option("--delay", help="Simulate packets, and add delay and queues.")] = False,
     load: options.Load = 1,
     as_json: options.AsJson = False,
 ) -> None:
     """Route a file with every algorithm, and set the results side by side."""
-    network = options.read_network(file, rate_model=rate_model, hop_penalty=hop_penalty, effort=effort, seed=seed)
+    network = file.load()
     wishes = {"load": load, "seed": network.settings.seed}
     scenario = validate(Scenario, wishes, "the options") if with_delay or load != 1 else None
     from controller.service import offline_analysis

@@ -4,21 +4,20 @@ import typer
 
 from api_schemas.analysis import Explanation, Hop
 from controller.cli import options
+from controller.cli.files import File, routes_network
 from controller.cli.output import chain, print_json, print_table, rate
 
 NAMES_SHOWN = 4
 
 
+@routes_network
 def explain(
-    file: options.File,
+    file: File,
     flow: Annotated[str, typer.Argument(metavar="FLOW", help="The id of one of its flows.")],
-    algorithm: options.Algorithm = None,
-    rate_model: options.RateModel = None,
-    hop_penalty: options.HopPenalty = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show one flow's path hop by hop, and what the fewest-hop path would give it."""
-    network = options.read_network(file, algorithm=algorithm, rate_model=rate_model, hop_penalty=hop_penalty)
+    network = file.load()
     from controller.service import offline_analysis
 
     (print_json if as_json else _print_explanation)(offline_analysis.explain(network, flow))

@@ -14,6 +14,7 @@ from controller.cli import (
     demo,
     explain,
     export,
+    importing,
     node,
     remote,
     reproduce,
@@ -23,29 +24,33 @@ from controller.cli import (
     token,
     what_if,
 )
-from controller.cli.importing import import_files, with_import_options
+from controller.cli.files import Command
 from controller.store.errors import UnavailableError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (
-    route.route,
-    compare.compare,
-    explain.explain,
-    export.export,
-    what_if.what_if,
-    what_if.failures,
-    simulate.simulate,
-    simulate.sweep,
-    serve.serve,
-    demo.demo,
-):
-    app.command()(with_import_options(command))
-app.command("import")(with_import_options(import_files))
-app.command()(reproduce.reproduce)
-app.command()(node.node)
-app.add_typer(token.app, name="token")
-for operation in (remote.put, remote.routes, remote.status, remote.link, backup.backup, backup.restore):
-    app.command()(with_import_options(operation))
+GROUPS: dict[str, dict[str, Command]] = {
+    "Run": {"demo": demo.demo, "serve": serve.serve, "node": node.node},
+    "Route a file, with no server": {
+        "route": route.route,
+        "compare": compare.compare,
+        "explain": explain.explain,
+        "what-if": what_if.what_if,
+        "failures": what_if.failures,
+    },
+    "Convert": {"import": importing.import_files, "export": export.export},
+    "Simulate packets": {"simulate": simulate.simulate, "sweep": simulate.sweep, "reproduce": reproduce.reproduce},
+    "Ask a running controller": {
+        "put": remote.put,
+        "routes": remote.routes,
+        "status": remote.status,
+        "link": remote.link,
+    },
+    "Work on the database": {"backup": backup.backup, "restore": backup.restore},
+}
+for group, commands in GROUPS.items():
+    for name, command in commands.items():
+        app.command(name, rich_help_panel=group)(command)
+app.add_typer(token.app, name="token", rich_help_panel="Work on the database")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,12 +1,28 @@
-"""Results as text or JSON, on standard output."""
+"""Results as text or JSON, on standard output or in a file."""
 
+import errno
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import pydantic_core
 from rich.cells import cell_len
 
-from api_schemas import RouteTable, Summary
+from api_schemas import InputError, Route, RouteTable, Summary
+
+
+def check_writable(file: Path) -> None:
+    """Refuse before the work is done, and not after."""
+    if file.is_dir():
+        cause = errno.EISDIR
+    elif not file.parent.is_dir():
+        cause = errno.ENOENT
+    elif not os.access(file if file.exists() else file.parent, os.W_OK):
+        cause = errno.EACCES
+    else:
+        return
+    raise InputError(f"cannot write {file}: {os.strerror(cause)}")
 
 
 def print_json(result: object) -> None:
@@ -38,6 +54,11 @@ def chain(nodes: Sequence[str]) -> str:
     return " > ".join(nodes)
 
 
+def backup(route: Route) -> str:
+    path = chain(route.backup.path) if route.backup else "none"
+    return f"{path} ({route.backup_reason})" if route.backup_reason else path
+
+
 def print_routes(table: RouteTable) -> None:
     rows = [
         (route.flow, rate(route.rate_mbps), len(route.links), route.bottleneck, chain(route.path))
@@ -48,6 +69,8 @@ def print_routes(table: RouteTable) -> None:
     if rows:
         print_table(["Flow", ">Mbit/s", ">Hops", "Bottleneck", "Path"], rows)
         print()
+    if protected := [route for route in table.routes if route.backup or route.backup_reason]:
+        print(*(f"Backup of {route.flow}: {backup(route)}" for route in protected), sep="\n", end="\n\n")
     print_summary(table.algorithm, table.summary)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api_schemas import InputError
-from controller.cli.options import File
+from controller.cli.files import File
 
 if TYPE_CHECKING:
     from controller.node.applying import Applier
@@ -47,7 +47,7 @@ def run_peer(
         raise InputError("--peers needs --listen HOST:PORT, where the other peers reach this one")
     if heartbeat_s is not None and not 0.05 <= heartbeat_s <= 3600:
         raise InputError("--heartbeat-s must be from 0.05 to 3600")
-    secret, file = _secret(secret_file), File([network], {})
+    secret, file = _secret(secret_file), File([network])
     with naming(str(peers)):
         listed = parse(peers.read_bytes(), yaml=peers.suffix != ".json")
     document = file.load()

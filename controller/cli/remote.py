@@ -9,22 +9,29 @@ import typer
 from api_schemas import InputError, RouteTable
 from api_schemas.fields import Json
 from controller.cli import options
+from controller.cli.files import File, reads_network
 from controller.cli.output import print_json, print_routes, print_table
 
 if TYPE_CHECKING:
     from controller.cli.client import Client
 
 LOCAL = "http://127.0.0.1:8000"
-Controller = Annotated[str, typer.Option(envvar="RRO_CONTROLLER", help="Its URL. A token is read from RRO_TOKEN.")]
-NetworkId = Annotated[str | None, typer.Option(envvar="RRO_NETWORK", help="Needed if the controller has several.")]
+Controller = Annotated[
+    str, typer.Option(envvar="RRO_CONTROLLER", metavar="URL", help="Where it runs. A token is read from RRO_TOKEN.")
+]
+NetworkId = Annotated[
+    str | None, typer.Option(envvar="RRO_NETWORK", help="The network's id; needed if there are several.")
+]
 CaFile = Annotated[Path | None, typer.Option(envvar="RRO_CA_FILE", help="Trust this certificate authority (PEM).")]
 
 
+@reads_network()
 def put(
-    file: options.File,
+    file: File,
     controller: Controller = LOCAL,
     network: Annotated[
-        str | None, typer.Option(envvar="RRO_NETWORK", help="By default the file's name, less its suffix.")
+        str | None,
+        typer.Option(envvar="RRO_NETWORK", help="The network's id; by default the file's name, less its suffix."),
     ] = None,
     ca_file: CaFile = None,
     as_json: options.AsJson = False,
@@ -48,7 +55,7 @@ def routes(
 
 
 def link(
-    link: Annotated[str, typer.Argument(metavar="ID")],
+    link: Annotated[str, typer.Argument(metavar="LINK", help="The link's id.")],
     state: Annotated[Literal["up", "down", "drained"], typer.Argument(metavar="up|down|drained")],
     controller: Controller = LOCAL,
     network: NetworkId = None,
@@ -64,7 +71,7 @@ def link(
 
 def status(
     controller: Controller = LOCAL,
-    network: Annotated[str | None, typer.Option(envvar="RRO_NETWORK", help="By default all.")] = None,
+    network: Annotated[str | None, typer.Option(envvar="RRO_NETWORK", help="The network's id; by default all.")] = None,
     ca_file: CaFile = None,
     as_json: options.AsJson = False,
 ) -> None:

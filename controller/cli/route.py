@@ -1,21 +1,13 @@
 from controller.cli import options
+from controller.cli.files import File, routes_network
 from controller.cli.output import print_json, print_routes
 from controller.cli.progress import progress
 
 
-def route(
-    file: options.File,
-    algorithm: options.Algorithm = None,
-    rate_model: options.RateModel = None,
-    hop_penalty: options.HopPenalty = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
-    as_json: options.AsJson = False,
-) -> None:
+@routes_network
+def route(file: File, as_json: options.AsJson = False) -> None:
     """Route a file's flows, with no server."""
-    network = options.read_network(
-        file, algorithm=algorithm, rate_model=rate_model, hop_penalty=hop_penalty, effort=effort, seed=seed
-    )
+    network = file.load()
     from controller.service import offline
 
     with progress("Routing") as watch:

@@ -9,7 +9,7 @@ from controller.cli import logs, options
 def serve(
     host: Annotated[str, typer.Option(envvar="RRO_HOST", help="The address to listen on.")] = "127.0.0.1",
     port: options.Port = 8000,
-    database: Annotated[str, typer.Option(envvar="RRO_DATABASE", help="Made if it is missing.")] = "sqlite:///rro.db",
+    database: options.Database = options.DEFAULT_DATABASE,
     allow_unauthenticated: Annotated[
         bool,
         typer.Option(
@@ -33,11 +33,12 @@ def serve(
     ] = None,
     max_body_mb: Annotated[int, typer.Option(envvar="RRO_MAX_BODY_MB", min=1, help="The largest request body.")] = 160,
     max_queued: Annotated[
-        int, typer.Option(envvar="RRO_MAX_QUEUED", min=1, help="Recompute, compare and what-if requests at a time.")
+        int,
+        typer.Option(envvar="RRO_MAX_QUEUED", min=1, help="Recompute, compare, import and what-if requests at a time."),
     ] = 64,
     log_format: Annotated[logs.LogFormat, typer.Option(envvar="RRO_LOG_FORMAT", help="One line an event.")] = "text",
 ) -> None:
-    """Run the controller."""
+    """Run the controller, with its API and web page. A missing database is made."""
     from controller.api import tls
     from controller.api.server import Server
     from controller.notify.guard import parse_networks

@@ -10,22 +10,19 @@ from api_schemas.network import Algorithm
 from api_schemas.simulation import Scenario, Simulation, Traffic
 from api_schemas.validation import validate
 from controller.cli import options
-from controller.cli.output import delay, print_json, print_summary, print_table, rate
+from controller.cli.files import File, routes_network, tries_algorithms
+from controller.cli.output import check_writable, delay, print_json, print_summary, print_table, rate
 from controller.cli.progress import progress
-from controller.sim.style import check_plot
+from controller.sim.style import new_figure
 
 Packets = Annotated[int, typer.Option(help="About how many to send in all, which sets the duration.")]
 PacketBytes = Annotated[int, typer.Option(help="The size of every packet.")]
 Plot = Annotated[Path | None, typer.Option(help="Also draw a figure, as .png, .svg or .pdf.")]
 
 
+@routes_network
 def simulate(
-    file: options.File,
-    algorithm: options.Algorithm = None,
-    rate_model: options.RateModel = None,
-    hop_penalty: options.HopPenalty = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
+    file: File,
     traffic: Annotated[Traffic, typer.Option(help="A steady stream, or a batch that drains.")] = "poisson",
     load: options.Load = 1,
     packets: Packets = 1_000_000,
@@ -40,11 +37,8 @@ def simulate(
     """Route a file, and send packets over the routes."""
     if traffic == "batch" and load != 1:
         raise InputError("--load does nothing to a batch: --packets sets its size")
-    if plot:
-        check_plot(plot)
-    network = options.read_network(
-        file, algorithm=algorithm, rate_model=rate_model, hop_penalty=hop_penalty, effort=effort, seed=seed
-    )
+    _check_plot(plot)
+    network = file.load()
     sizes = {"packets": packets, "packet_bytes": packet_bytes, "buffer_packets": buffer_packets}
     wishes = {"traffic": traffic, "load": load, "duration_s": duration_s, "seed": network.settings.seed}
     scenario = validate(Scenario, sizes | wishes, "the options")
@@ -58,22 +52,18 @@ def simulate(
         plot_simulation(simulation, plot)
 
 
+@tries_algorithms
 def sweep(
-    file: options.File,
+    file: File,
     algorithm: Annotated[Algorithm | None, typer.Option(help="This one alone, instead of all.")] = None,
-    rate_model: options.RateModel = None,
-    hop_penalty: options.HopPenalty = None,
-    effort: options.Effort = None,
-    seed: options.Seed = None,
     packets: Packets = 500_000,
     packet_bytes: PacketBytes = 1500,
     plot: Plot = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find how much traffic each algorithm carries before queues grow without bound."""
-    if plot:
-        check_plot(plot)
-    network = options.read_network(file, rate_model=rate_model, hop_penalty=hop_penalty, effort=effort, seed=seed)
+    _check_plot(plot)
+    network = file.load()
     wishes = {"packets": packets, "packet_bytes": packet_bytes, "seed": network.settings.seed}
     scenario = validate(Scenario, wishes, "the options")
     from controller.service import offline_simulation
@@ -90,6 +80,15 @@ def sweep(
         print_table(["Algorithm", ">Routed", ">Load carried", ">Mbit/s", ">Load by arithmetic"], rows)
     if plot:
         plot_sweeps(sweeps, plot)
+
+
+def _check_plot(file: Path | None) -> None:
+    if file is None:
+        return
+    if file.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot {file} must end in .png, .svg or .pdf")
+    check_writable(file)
+    new_figure()  # a missing matplotlib must show before the long run
 
 
 def _print_simulation(simulation: Simulation) -> None:

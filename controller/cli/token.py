@@ -9,11 +9,10 @@ from api_schemas import InputError
 from api_schemas.access import Role, TokenWish
 from api_schemas.validation import validate
 from controller.cli import options
+from controller.cli.output import print_json
 from controller.store.errors import NotFoundError
 
 app = typer.Typer(no_args_is_help=True, help="Make, list and revoke bearer tokens.")
-Database = Annotated[str, typer.Option(envvar="RRO_DATABASE", help="The controller's database.")]
-DEFAULT_DATABASE = "sqlite:///rro.db"
 
 
 @app.command()
@@ -22,7 +21,7 @@ def create(
     name: Annotated[str | None, typer.Option(help="The author of its changes. Made up if left out.")] = None,
     network: Annotated[str | None, typer.Option(help="For the role node.")] = None,
     node: Annotated[str | None, typer.Option(help="For the role node.")] = None,
-    database: Database = DEFAULT_DATABASE,
+    database: options.Database = options.DEFAULT_DATABASE,
 ) -> None:
     """Print a new token. From the first one on, the controller asks every caller for a token."""
     if role == "node" and None in (network, node):
@@ -36,17 +35,15 @@ def create(
 
 
 @app.command("list")
-def list_tokens(database: Database = DEFAULT_DATABASE, as_json: options.AsJson = False) -> None:
+def list_tokens(database: options.Database = options.DEFAULT_DATABASE, as_json: options.AsJson = False) -> None:
     """Show each token's name and role. The tokens themselves are not stored."""
-    from pydantic_core import to_json
-
     from controller.service.tokens import opened
     from controller.store.tokens import list_all
 
     with opened(database, create=False) as transaction:
         found = list_all(transaction)
     if as_json:
-        print(to_json(found).decode())
+        print_json(found)
         return
     width = max((len(token.name) for token in found), default=0)
     for token in found:
@@ -59,7 +56,8 @@ def list_tokens(database: Database = DEFAULT_DATABASE, as_json: options.AsJson =
 
 @app.command()
 def revoke(
-    name: Annotated[str, typer.Argument(help="As 'rro token list' shows it.")], database: Database = DEFAULT_DATABASE
+    name: Annotated[str, typer.Argument(help="As 'rro token list' shows it.")],
+    database: options.Database = options.DEFAULT_DATABASE,
 ) -> None:
     """End a token at once. The controller stays locked, even if it was the last."""
     from controller.service.tokens import opened

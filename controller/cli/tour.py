@@ -6,7 +6,7 @@ from importlib.resources import files
 import httpx
 
 from api_schemas import RouteTable
-from controller.cli.output import chain, print_routes, rate
+from controller.cli.output import backup, chain, print_routes, rate
 from controller.node.mock import MockFleet
 
 NETWORK = "/v1/networks/example"
@@ -32,7 +32,8 @@ def give_tour(url: str, fleet: MockFleet) -> None:
         print(f"\nThe busiest link, {link}, goes down.\n")
         api.patch(f"{NETWORK}/links/{link}?wait=true", json={"state": "down"}).raise_for_status()
         after = routes()
-        moved = {new.source for old, new in zip(before.routes, after.routes, strict=True) if old.links != new.links}
+        pairs = zip(before.routes, after.routes, strict=True)
+        moved = {new.source for old, new in pairs if (old.links, old.backup) != (new.links, new.backup)}
         fleet.wait_until(lambda: all(len(fleet.nodes[source].received) > 1 for source in moved))
         _show_who_heard(fleet)
 
@@ -51,4 +52,7 @@ def _show_who_heard(fleet: MockFleet) -> None:
         print(f"{name} was told version {last.version}:")
         for old, new in zip(first.routes, last.routes, strict=True):
             if old.links != new.links:
-                print(f"  {new.flow}: {chain(new.path) or new.reason} ({rate(new.rate_mbps)} Mbit/s)")
+                how = ", which was its backup" if old.backup and old.backup.links == new.links else ""
+                print(f"  {new.flow}: {chain(new.path) or new.reason} ({rate(new.rate_mbps)} Mbit/s){how}")
+            if old.backup != new.backup:
+                print(f"  {new.flow} has a new backup: {backup(new)}")

@@ -7,19 +7,20 @@ from api_schemas import InputError, Route
 from api_schemas.validation import validate
 from api_schemas.what_if import Failures, Forecast, ItemChange, LinkChange, WhatIf
 from controller.cli import options
+from controller.cli.files import File, routes_network
 from controller.cli.output import chain, print_json, print_table, rate
 from controller.cli.progress import progress
 
 
+@routes_network
 def what_if(
-    file: options.File,
+    file: File,
     down: Annotated[list[str] | None, typer.Option(metavar="LINK", help="A link that fails. Repeatable.")] = None,
     node_down: Annotated[list[str] | None, typer.Option(metavar="NODE", help="A node that fails. Repeatable.")] = None,
     fade: Annotated[list[str] | None, typer.Option(metavar="LINK=DB", help="Signal lost. Repeatable.")] = None,
     rain: Annotated[float | None, typer.Option(metavar="MM/H", help="Rain on every link.")] = None,
     changes: Annotated[Path | None, typer.Option(help="A file of changed or added items, in JSON or YAML.")] = None,
     recompute: Annotated[bool, typer.Option("--recompute", help="Reroute all flows, not only broken ones.")] = False,
-    algorithm: options.Algorithm = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Show who would move, and what each would get, after some changes."""
@@ -37,7 +38,7 @@ def what_if(
         asked = asked.model_copy(update=validate(WhatIf, {"rain_mm_h": rain}, "--rain").entered())
     if asked == WhatIf():
         raise InputError("name a change: --down, --node-down, --fade, --rain or --changes")
-    network = options.read_network(file, algorithm=algorithm)
+    network = file.load()
     for node in nodes:
         if all(node.id != known.id for known in network.nodes):
             raise InputError(f"--node-down: there is no node {node.id!r}")
@@ -49,9 +50,10 @@ def what_if(
     (print_json if as_json else _print_forecast)(forecast)
 
 
-def failures(file: options.File, algorithm: options.Algorithm = None, as_json: options.AsJson = False) -> None:
+@routes_network
+def failures(file: File, as_json: options.AsJson = False) -> None:
     """Fail each link in turn, and list the results, worst first."""
-    network = options.read_network(file, algorithm=algorithm)
+    network = file.load()
     from controller.service import forecasts
 
     with progress("Routing") as watch:

@@ -1,1 +1,1 @@
-"""Invented networks, and experiments on them."""
+"""The packet simulator, invented networks, and experiments on them."""

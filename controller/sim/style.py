@@ -1,6 +1,5 @@
 """What all figures share. Markers and line styles tell the algorithms apart without colour."""
 
-from pathlib import Path
 from typing import Any
 
 from api_schemas import InputError
@@ -29,12 +28,3 @@ def new_figure(rows: int = 1, columns: int = 1, **options: Any) -> tuple[Any, An
         each.set_axisbelow(True)
         each.spines[["top", "right"]].set_visible(False)
     return figure, axes
-
-
-def check_plot(file: Path) -> None:
-    """Refuse before the work is done, and not after."""
-    if file.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot {file} must end in .png, .svg or .pdf")
-    if not file.parent.is_dir():
-        raise InputError(f"--plot {file}: there is no folder {file.parent}")
-    new_figure()

@@ -28,4 +28,5 @@ def format_of(file: PurePath | None) -> ExportFormat:
     for name, writer in WRITERS.items():
         if file and file.suffix.lower() in writer.suffixes:
             return name
-    raise InputError(f"give --format, or an output file whose suffix is one of: {', '.join(WRITERS)}")
+    suffixes = ", ".join(suffix for writer in WRITERS.values() for suffix in writer.suffixes)
+    raise InputError(f"give --format, or an output file whose suffix is one of: {suffixes}")
