@@ -57,7 +57,7 @@ flows:
   - {id: mill-down, source: depot, destination: mill, demand_mbps: 200}
   - {id: farm-down, source: depot, destination: farm, demand_mbps: 100}
   - {id: harbour-up, source: harbour, destination: city, demand_mbps: 100}
-  - {id: clinic-up, source: clinic, destination: city, demand_mbps: 150}
+  - {id: clinic-up, source: clinic, destination: city, demand_mbps: 150, protect: link}
   - {id: school-up, source: school, destination: city, demand_mbps: 60}
   - {id: farm-up, source: farm, destination: depot, demand_mbps: 30}
   - {id: webcam, source: summit, destination: depot, demand_mbps: 20}
