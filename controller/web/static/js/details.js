@@ -50,7 +50,7 @@ function reasons(page, { route, demand_mbps: demand, hops, interferers, fewest_h
       {},
       `It is limited by ${worst.link}, ${sharing}. `,
       same
-        ? "No path has fewer hops."
+        ? "No path with fewer hops was found within the flow's limits."
         : `The fewest hops, ${chain(other)}, would give it ${rate(other.rate_mbps)} Mbit/s, ` +
             `and the network a utility of ${other.utility.toFixed(3)} against ${utility.toFixed(3)}.`,
     ),
