@@ -12,7 +12,7 @@ from tests.support.postgres import LACKING, Postgres
 from tests.support.replicas import replicas, spread
 from tests.support.server import Api
 
-ROUNDS = 3
+ROUNDS = 5
 SIZES = [(100, 200), (1000, 2000)]
 LOSSES = ["none", "SIGKILL", "SIGSTOP"]
 
@@ -21,6 +21,7 @@ def _seconds(servers: list[Any], loss: str) -> float:
     writer = spread(servers)["bench"]
     api = Api(next(server.url for server in servers if server is not writer), "bench")
     link = max(api.paths().values(), key=len)[0]
+    api.write("PATCH", "links", link, json={"state": "up"})  # both are back at work
     started = time.monotonic()
     if loss == "SIGKILL":
         writer.kill()
