@@ -6,6 +6,7 @@ from http import HTTPStatus
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from api_schemas import InputError
 from api_schemas.faults import Fault, Problem
@@ -41,6 +42,8 @@ async def _answer(_: Request, error: Exception) -> Response:
             return problem(412, str(error))
         case UnavailableError():
             return problem(503, str(error), headers={"Retry-After": "1"})
+        case ClientDisconnect():
+            return problem(400, "the client hung up before its request was read")
         case HTTPException():
             return problem(error.status_code, error.detail, headers=error.headers)
     return problem(500, "the server failed; its log says why")
@@ -54,6 +57,7 @@ def install(app: FastAPI) -> None:
         ConflictError,
         StaleError,
         UnavailableError,
+        ClientDisconnect,
         HTTPException,
         Exception,
     )

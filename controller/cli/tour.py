@@ -39,7 +39,7 @@ def give_tour(url: str, fleet: MockFleet) -> None:
 
     print(f"\nSee it on the page at {url}/ (API docs: {url}/docs). To bring the link back:\n")
     print(f"""  curl -X PATCH {url}{NETWORK}/links/{link} -d '{{"state": "up"}}'""")
-    print(f"  curl -X POST {url}{NETWORK}/recompute")
+    print("\nFlows return to it by themselves, once it has stayed up for 10 s.")
     print("\nCtrl-C stops the demo.", flush=True)
 
 

@@ -119,8 +119,7 @@ def test_nothing_is_lost_and_no_version_has_two_meanings(postgres, fleet):
             eventually(api.in_sync, 90)
             check_network(api, clients, fleet)
         crashes = [line for server in servers for line in server.log.splitlines() if "Traceback" in line]
-        # The paused replica wakes to requests whose clients have given up.
-        assert not [line[-500:] for line in crashes if "ClientDisconnect" not in line]
+        assert not [line[-500:] for line in crashes]
 
 
 def check_network(api, clients, fleet):
