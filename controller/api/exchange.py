@@ -6,6 +6,7 @@ import pydantic_core
 from fastapi import Depends, Header, HTTPException, Query, Request, Response
 
 from api_schemas import InputError
+from api_schemas.access import ANONYMOUS
 from api_schemas.faults import LimitError
 from controller.api.paths import PathId
 from controller.formats.document import parse
@@ -13,7 +14,7 @@ from controller.service.limits import check_lists
 from controller.service.networks import Result, Write
 from controller.service.preconditions import network_tag
 from controller.service.runtime import Runtime
-from controller.store.documents import ANONYMOUS, Document
+from controller.store.documents import Document
 
 SMALL_BODY_BYTES = 16_384
 

@@ -62,7 +62,7 @@ async def follow_events(
     runtime: Running, network: PathId, last_event_id: Annotated[str | None, Header()] = None
 ) -> Response:
     """Server-sent events: `state`, `revision`, `version` and `table`. The stream stays open."""
-    key = await runtime.storage.read(network, lambda document: document.key)
+    key = await runtime.storage.key_of(network)
 
     async def stream() -> AsyncIterator[str]:
         yield "retry: 1000\n\n"

@@ -8,6 +8,7 @@ import numpy as np
 
 from controller.routing.allocation import Allocation
 from controller.routing.kernels.arrays import Ints, Records
+from controller.routing.kernels.dice import first_dice
 from controller.routing.kernels.ledger import new_ledger
 from controller.routing.kernels.moves import adopt_paths, move_flows, new_party
 
@@ -37,7 +38,7 @@ class Paths(NamedTuple):
 class Chain:
     def __init__(self, allocation: Allocation, stream: int = 0) -> None:
         self.allocation, self.net, self.traffic = allocation, allocation.net, allocation.traffic
-        dice = (2 * allocation.model.settings.seed + stream + 1) * 0x9E3779B97F4A7C15 % 2**64
+        dice = first_dice(allocation.model.settings.seed, stream)
         self.ledger = new_ledger(self.net, self.traffic, 8, dice)
         self._party = new_party(self.net)
         self.turn = 0

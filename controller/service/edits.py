@@ -1,6 +1,6 @@
 """Changes to a stored document. Each checks first, and raises if the document would become invalid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -31,7 +31,7 @@ def merge_patch(target: Any, patch: Any, depth: int = 64) -> Any:
     return merged
 
 
-def _patched(model: type[Input], target: Json, patch: object) -> Any:
+def patched(model: type[Input], target: Json, patch: object) -> Any:
     """A misspelt field stays in even when it is null, so that validation refuses it."""
     merged = merge_patch(target, patch)
     if isinstance(patch, dict):
@@ -85,11 +85,11 @@ def _lookup(document: Document) -> Lookup:
 
 
 def patch_item(document: Document, section: str, name: str, patch: object) -> None:
-    put_item(document, section, name, _patched(ITEM_MODELS[section], document.item(section, name), patch))
+    put_item(document, section, name, patched(ITEM_MODELS[section], document.item(section, name), patch))
 
 
 def patch_settings(document: Document, patch: object) -> None:
-    merged = _patched(Settings, document.head.get("settings", {}), patch)
+    merged = patched(Settings, document.head.get("settings", {}), patch)
     # Here null means "no schedule", as in the document, and not "back to the default".
     if isinstance(patch, dict) and patch.get("recompute_every_s", ...) is None:
         merged["recompute_every_s"] = None
@@ -103,10 +103,10 @@ def put_interference(document: Document, data: object) -> None:
 
 def patch_interference(document: Document, data: object) -> None:
     entries = _checked_entries(document, data)
-    replaced = set(map(_entry_key, entries))
+    replaced = set(map(entry_key, entries))
     groups = document.by_id("interference", list({entry["victim"] for entry in entries}))
     kept = {
-        victim: [pair for pair in group["entries"] if _entry_key(pair[1]) not in replaced]
+        victim: [pair for pair in group["entries"] if entry_key(pair[1]) not in replaced]
         for victim, group in groups.items()
     }
     growth = len(entries) - sum(len(group["entries"]) - len(kept[victim]) for victim, group in groups.items())
@@ -136,7 +136,8 @@ def take_measurements(document: Document, data: object) -> None:
     document.put("links", links)
 
 
-def _entry_key(entry: Json) -> tuple[str | None, ...]:
+def entry_key(entry: Mapping[str, Any]) -> tuple[str | None, ...]:
+    """Interference entries with the same key replace each other."""
     return tuple(entry.get(field) for end in ENDS for field in (end.link_field, end.field))
 
 

@@ -41,7 +41,7 @@ async def roll_back(runtime: Runtime, write: Write, data: object) -> RolledBack:
 
 async def _try_rollback(runtime: Runtime, write: Write, version: int) -> RolledBack | None:
     """None if the network or its routes changed meanwhile."""
-    key = await runtime.storage.read(write.network, lambda document: document.key)
+    key = await runtime.storage.key_of(write.network)
     now = await settled(runtime, write.network)
     moves = await runtime.storage.read(key, lambda document: _between(document, version, now.stamp.version))
     publication, result = await asyncio.to_thread(_restored, now, moves)

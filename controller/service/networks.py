@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from api_schemas import Settings
+from api_schemas.access import ANONYMOUS
 from api_schemas.fields import Json
 from api_schemas.rest import NetworkInfo, Page, Written
 from api_schemas.validation import validate_network
@@ -12,7 +13,7 @@ from controller.service.descriptions import describe
 from controller.service.routes import table_covering
 from controller.service.runtime import Runtime
 from controller.store.database import Transaction
-from controller.store.documents import ANONYMOUS, Document, list_networks
+from controller.store.documents import Document, list_networks
 
 BATCH_S = 0.5
 

@@ -40,7 +40,7 @@ async def settled(runtime: Runtime, network: str) -> Snapshot:
 
 
 async def route_table(runtime: Runtime, network: str) -> RouteTable:
-    return await _once_published(runtime, await _key(runtime, network), read_table, WAIT_S)
+    return await _once_published(runtime, await runtime.storage.key_of(network), read_table, WAIT_S)
 
 
 async def recompute(runtime: Runtime, network: str, author: str) -> RouteTable:
@@ -83,13 +83,13 @@ async def node_routes(runtime: Runtime, network: str, node: str, poll: Poll) -> 
             state.transit = read_transits(document, [node])[node]
         return state
 
-    key = await _key(runtime, network)
+    key = await runtime.storage.key_of(network)
     if poll.transit and poll.acts:
         await _note_poll(runtime, key, node, poll)
     try:
         await runtime.signals.until(("news", key, node), lambda: runtime.storage.read(key, has_news), poll.timeout_s)
     except NotFoundError:
-        key = await _key(runtime, network)  # a network that was restored meanwhile is news
+        key = await runtime.storage.key_of(network)  # a network that was restored meanwhile is news
         await runtime.storage.read(key, has_news)
     return await _once_published(runtime, key, read, WAIT_S)
 
@@ -117,10 +117,6 @@ async def weights(runtime: Runtime, network: str) -> Weights:
     snapshot = await runtime.snapshot(network)
     channels = await runtime.storage.run(lambda: channel_weights(snapshot.model, snapshot.plan))
     return Weights(revision=snapshot.revision, version=snapshot.stamp.version, channels=channels)
-
-
-async def _key(runtime: Runtime, network: str) -> int:
-    return await runtime.storage.read(network, lambda document: document.key)
 
 
 async def _once_published(runtime: Runtime, key: int, read: Callable[[Document], T | None], timeout_s: float) -> T:

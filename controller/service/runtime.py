@@ -99,7 +99,7 @@ class Runtime:
         await self.storage.run(self.database.ping)
 
     async def snapshot(self, network: str) -> Snapshot:
-        key = await self.storage.read(network, lambda document: document.key)
+        key = await self.storage.key_of(network)
         await self._compiled.wait()
         return await self.storage.run(self._mirror(key).current)
 

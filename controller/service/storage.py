@@ -39,6 +39,9 @@ class Storage:
     async def read(self, network: str | int, job: Callable[[Document], T]) -> T:
         return await self.reading(lambda transaction: job(Document.open(transaction, network)))
 
+    async def key_of(self, network: str) -> int:
+        return await self.read(network, lambda document: document.key)
+
     async def write(self, network: str | int, job: Callable[[Document], T]) -> T:
         def transact(transaction: Transaction) -> T:
             document = Document.open(transaction, network)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
-from api_schemas import Flow, InputError, Interference, Link, Network, Node, Settings
+from api_schemas import Flow, InputError, Link, Network, Node, Settings
 from api_schemas.faults import Fault, refuse
 from api_schemas.fields import Input, Json
 from api_schemas.references import CATALOGUES, ENDS, item_faults, item_name
 from api_schemas.validation import validate
 from api_schemas.what_if import ItemChange, WhatIf
-from controller.service.edits import merge_patch
+from controller.service.edits import entry_key, patched
 
 Item = TypeVar("Item", Node, Link, Flow)
 Patched = TypeVar("Patched", bound=Input)
@@ -23,11 +23,11 @@ def supposed(network: Network, changes: WhatIf) -> Network:
         "flows": _merged("flows", Flow, network.flows, changes.flows),
     }
     if changes.interference:
-        replaced = set(map(_channels, changes.interference))
-        kept = [entry for entry in network.interference if _channels(entry) not in replaced]
+        replaced = set(map(entry_key, changes.interference))
+        kept = [entry for entry in network.interference if entry_key(entry) not in replaced]
         update["interference"] = kept + changes.interference
     if changes.settings:
-        update["settings"] = _patched(Settings, network.settings, changes.settings, "settings")
+        update["settings"] = _changed(Settings, network.settings, changes.settings, "settings")
     changed = network.model_copy(update=update)
     refuse(_bad_references(changed, changes))
     return changed
@@ -41,7 +41,7 @@ def _merged(section: str, kind: type[Item], items: list[Item], changes: Sequence
     for change in changes:
         name, patch = item_name(section, {"id": change.id}), {"id": change.id} | (change.model_extra or {})
         try:
-            known[change.id] = _patched(kind, known.get(change.id), patch, name)
+            known[change.id] = _changed(kind, known.get(change.id), patch, name)
         except InputError as error:
             if change.id not in known:
                 faults.append(Fault(item=name, message="does not exist, and cannot be added as given"))
@@ -50,13 +50,8 @@ def _merged(section: str, kind: type[Item], items: list[Item], changes: Sequence
     return list(known.values())
 
 
-def _patched(kind: type[Patched], old: Patched | None, patch: Json, name: str) -> Patched:
-    unknown = {field: value for field, value in patch.items() if field not in kind.model_fields}  # even if null
-    return validate(kind, merge_patch(old.entered() if old else {}, patch) | unknown, name)
-
-
-def _channels(entry: Interference) -> tuple[object, ...]:
-    return tuple(entry.get(field) for end in ENDS for field in (end.link_field, end.field))
+def _changed(kind: type[Patched], old: Patched | None, patch: Json, name: str) -> Patched:
+    return validate(kind, patched(kind, old.entered() if old else {}, patch), name)
 
 
 def _bad_references(network: Network, changes: WhatIf) -> Iterator[Fault]:

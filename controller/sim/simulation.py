@@ -9,6 +9,7 @@ from api_schemas import InputError
 from api_schemas.fields import Json
 from api_schemas.simulation import MAX_PACKETS, QueueHistory, Scenario, SimulatedRoute, SimulatedSummary, Simulation
 from controller.routing.kernels.arrays import QUEUED, Floats, Records
+from controller.routing.kernels.dice import first_dice
 from controller.routing.model import Model
 from controller.routing.plan import Plan
 from controller.routing.plus import Watch
@@ -107,7 +108,7 @@ def _world(layout: Layout, scenario: Scenario, counts: Floats, duration_s: float
         packets=np.empty(room, PACKET),
         heap=np.empty(layout.lists + len(counts) + 1, QUEUED),
         delays=np.empty(room, np.int64),
-        clock=np.array([((2 * scenario.seed + 1) * 0x9E3779B97F4A7C15 % 2**64, 0, 0, -1, 0, 0)], CLOCK),
+        clock=np.array([(first_dice(scenario.seed), 0, 0, -1, 0, 0)], CLOCK),
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic_core import from_json
 
+from api_schemas.access import ANONYMOUS
 from api_schemas.fields import Json
 from api_schemas.references import SECTIONS
 from api_schemas.rest import NetworkInfo, Page
@@ -19,7 +20,6 @@ from controller.store.schema import changes, items, networks, route_tables
 
 CHANGES_KEPT = 1000
 REPORTS = "reports"  # a section that is no part of the document
-ANONYMOUS = "anonymous"
 Touched = dict[str, list[str]]
 _BY_ID, _BY_KEY = (sa.select(networks).where(networks.c[name] == sa.bindparam("network")) for name in ("id", "key"))
 _LOCKED = {query: query.with_for_update(key_share=True) for query in (_BY_ID, _BY_KEY)}

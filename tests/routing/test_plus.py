@@ -4,20 +4,15 @@ import numpy as np
 import pytest
 
 import controller
-from api_schemas.validation import validate_network
 from controller.routing import plus
 from controller.routing.algorithms import route_all
 from controller.routing.allocation import Allocation
 from controller.routing.chain import Chain
-from controller.routing.model import Model
 from controller.routing.report import score
 from controller.sim.networks import dense, mesh
+from tests.support.internals import model_of
 from tests.support.networks import cable, flow, network, random_network
 from tests.support.oracle import Oracle
-
-
-def model_of(document, **settings):
-    return Model(validate_network(document | {"settings": document.get("settings", {}) | settings}))
 
 
 def test_it_finds_the_optimum_of_networks_that_can_be_enumerated():

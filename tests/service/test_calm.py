@@ -2,13 +2,12 @@ import math
 
 import pytest
 
-from api_schemas.validation import validate_network
 from controller.routing import calm
 from controller.routing.algorithms import improve_calmly, route_all
-from controller.routing.model import Model
 from controller.routing.report import score
 from controller.service.damping import Damper
 from controller.service.publishing import moved_flows
+from tests.support.internals import model_of
 from tests.support.networks import cable, flow, network, random_network
 
 
@@ -24,10 +23,6 @@ def test_a_link_that_came_back_is_held_longer_with_each_fall():
     damper.holds({"x"}, 5000, 10)
     assert damper.holds(set(), 5001, 10)["x"] == pytest.approx(5011, abs=0.1)
     assert damper.holds(set(), 5002, 0) == {}
-
-
-def model_of(document, **settings):
-    return Model(validate_network(document | {"settings": document.get("settings", {}) | settings}))
 
 
 @pytest.mark.parametrize("algorithm", ["rro-plus", "rro"])

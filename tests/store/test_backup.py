@@ -14,17 +14,13 @@ from controller.store.database import Database
 from controller.store.documents import Document
 from controller.store.restore import restore_backup
 from controller.store.schema import metadata, tokens
+from tests.support.internals import database_with_diamond
 from tests.support.networks import diamond
 
 
 @pytest.fixture
 def database(database_url):
-    with closing(Database(database_url)) as opened:
-        opened.migrate()
-        with opened.writing() as transaction:
-            document = Document.create(transaction, "Köln")
-            document.replace(diamond())
-            document.finish()
+    with database_with_diamond(database_url, "Köln") as opened:
         yield opened
 
 

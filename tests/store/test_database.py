@@ -1,7 +1,5 @@
 """Migrations and transactions."""
 
-from contextlib import closing
-
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -11,17 +9,13 @@ from controller.store.database import Database
 from controller.store.documents import Document
 from controller.store.errors import UnavailableError
 from controller.store.schema import metadata
+from tests.support.internals import database_with_diamond
 from tests.support.networks import diamond
 
 
 @pytest.fixture
 def database(database_url):
-    with closing(Database(database_url)) as opened:
-        opened.migrate()
-        with opened.writing() as transaction:
-            document = Document.create(transaction, "n")
-            document.replace(diamond())
-            document.finish()
+    with database_with_diamond(database_url, "n") as opened:
         yield opened
 
 

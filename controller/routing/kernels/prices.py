@@ -7,6 +7,7 @@ import numpy as np
 
 from controller.routing.jit import inlined, inner
 from controller.routing.kernels.arrays import Net, Records, Search, Traffic, record
+from controller.routing.kernels.dice import uniform
 from controller.routing.kernels.ledger import Ledger
 from controller.routing.kernels.maths import LN2, ln
 from controller.routing.kernels.traffic import capacity_under, offered_rate
@@ -24,10 +25,7 @@ HOP_NOISE = 0.1
 
 @inlined
 def roll(ledger: Ledger) -> float:
-    """Uniform between 0 and 1, and neither."""
-    books = ledger.books[0]
-    books.dice = books.dice * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(books.dice >> np.uint64(12)) + 0.5) * 2.0**-52
+    return uniform(ledger.books[0])
 
 
 @inlined

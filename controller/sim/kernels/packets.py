@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from controller.routing.jit import inlined, kernel
 from controller.routing.kernels.arrays import RATE_FLOOR, Floats, Net, OutOfRoomError, Records, Traffic, record
+from controller.routing.kernels.dice import uniform
 from controller.routing.kernels.labels import pop, push
 from controller.routing.kernels.maths import ln
 from controller.routing.kernels.traffic import path_of, share
@@ -57,8 +58,7 @@ def _schedule(world: World, time: float, who: int) -> None:
 def _next_birth(world: World, flow: int, now: float) -> None:
     source, clock, gap = world.sources[flow], world.clock[0], world.sources[flow].gap
     if source.left < 0:
-        clock.dice = clock.dice * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-        gap *= -ln((np.int64(clock.dice >> np.uint64(12)) + 0.5) * 2.0**-52)
+        gap *= -ln(uniform(clock))
     if source.left and now + gap <= world.closing:
         _schedule(world, now + gap, len(world.lists) + flow)
 
